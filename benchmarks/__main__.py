@@ -1,0 +1,42 @@
+"""Usage: .venv/bin/python -m benchmarks [computation] [latency]"""
+
+import os
+import sys
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+
+import django
+
+from jrisq.services.selection import private_servers
+from tests.running import REFERENCE_DATA, Installation
+
+_TELEGRAM = REFERENCE_DATA / "telegrams/samples/32-39_11_05_240613_VXSE53.xml"
+_STATION_LISTS = [REFERENCE_DATA / "stations" / name for name in ("jma_stations.csv", "code_p.dat")]
+
+
+def main(parts: list[str]) -> None:
+    if not _TELEGRAM.exists():
+        raise SystemExit(f"{_TELEGRAM} is missing: set JRISQ_REFERENCE_DATA")
+    with ExitStack() as stack:
+        # A throwaway installation, because the latency run stores events.
+        installation = Installation(Path(stack.enter_context(tempfile.TemporaryDirectory())))
+        os.environ.clear()
+        os.environ.update(installation.environment, DJANGO_SETTINGS_MODULE="jrisq.settings")
+        for server in private_servers(installation.home):
+            stack.enter_context(server.in_use())
+        print("Loading the starter data...", file=sys.stderr)
+        installation.output("load", "stations", *_STATION_LISTS)
+        django.setup()
+        from . import computation, latency
+
+        if "computation" in parts:
+            computation.run(_TELEGRAM.read_bytes())
+        if "latency" in parts:
+            latency.run(_TELEGRAM.read_bytes(), installation)
+
+
+if __name__ == "__main__":
+    if not set(sys.argv[1:]) <= {"computation", "latency"}:
+        raise SystemExit(__doc__)
+    main(sys.argv[1:] or ["computation", "latency"])

@@ -1,0 +1,96 @@
+"""One report against plain SciPy and against GMT's interpolation."""
+
+import shutil
+import subprocess
+import tempfile
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import numpy as np
+
+from hazard.events.conditions import current_conditions
+from hazard.events.estimates import Estimate, compute_estimate
+from hazard.events.evidence import gather_evidence
+from hazard.events.placement import place_readings
+from hazard.formats.messages import read_message
+from hazard.inventory.datasets import current_dataset
+from hazard.inventory.grid import grid_of
+from hazard.science import mesh
+from tests.oracle import PlainMesh, plain_report
+
+_ROUNDS = 5
+
+
+def run(telegram: bytes) -> None:
+    message, dataset, conditions = (
+        place_readings(read_message(telegram)),
+        current_dataset(),
+        current_conditions(),
+    )
+    estimate, plain_mesh = (
+        compute_estimate(gather_evidence([message]), dataset, conditions),
+        PlainMesh(grid_of(dataset)),
+    )
+
+    def report() -> dict[str, Any]:
+        return compute_estimate(gather_evidence([message]), dataset, conditions).report_columns()
+
+    def plain() -> dict[str, Any]:
+        return plain_report(
+            plain_mesh, estimate.stations, conditions["methods"], estimate.summary["population"]
+        )
+
+    print(
+        f"{estimate.summary['stations']['used']:,} stations ({len(message.rejected)} unplaced), "
+        f"{len(plain_mesh.lat):,} cells, {len(conditions['methods'])} methods; medians of {_ROUNDS} rounds"
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        contenders = {"jrisq, whole report": report, "plain SciPy, whole report": plain}
+        seconds = _time_in_turns(contenders | _gmt_runs(estimate, Path(folder)))
+    for name, duration_s in seconds.items():
+        print(f"  {name:<44}{duration_s:7.3f} s {duration_s / seconds['jrisq, whole report']:6.1f} x")
+    print(f"  largest difference from the plain totals: {_largest_difference(estimate, plain()):.5%}")
+
+
+def _time_in_turns(contenders: dict[str, Callable[[], Any]]) -> dict[str, float]:
+    """Taking turns spreads any drift in the machine's speed over all of them."""
+    durations_s = defaultdict(list)
+    for _ in range(_ROUNDS):
+        for name, contender in contenders.items():
+            started = time.perf_counter()
+            contender()
+            durations_s[name].append(time.perf_counter() - started)
+    return {name: median(values) for name, values in durations_s.items()}
+
+
+def _gmt_runs(estimate: Estimate, folder: Path) -> dict[str, Callable[[], Any]]:
+    """On the rectangle around the stations, as in the paper."""
+    if not shutil.which("gmt"):
+        print("  gmt is not installed (apt-get install gmt), so it is left out")
+        return {}
+    lon, lat, bedrock = (estimate.stations[column] for column in ("lon", "lat", "bedrock_pgv_cm_s"))
+    np.savetxt(folder / "stations.txt", np.column_stack([lon, lat, bedrock]))
+    west, east = mesh.centre_lon(mesh.col_of([min(lon), max(lon)]))
+    south, north = mesh.centre_lat(mesh.row_of([min(lat), max(lat)]))
+    command = ["gmt", "triangulate", "stations.txt", f"-R{west}/{east}/{south}/{north}", "-I11.25s/7.5s"]
+
+    def runner(output: str) -> Callable[[], Any]:
+        return lambda: subprocess.run([*command, output], cwd=folder, check=True, stdout=subprocess.DEVNULL)
+
+    return {
+        "gmt triangulate, to netCDF (its default)": runner("-Ggrid.nc"),
+        "gmt triangulate, raw floats to /dev/null": runner("-G/dev/null=bf"),
+    }
+
+
+def _largest_difference(estimate: Estimate, plain: dict[str, Any]) -> float:
+    pairs = [(estimate.summary["exposure"][name], people.sum()) for name, people in plain["exposure"].items()]
+    for method, levels in plain["damage"].items():
+        pairs += [
+            (estimate.summary["damage"][method][level], counts.sum()) for level, counts in levels.items()
+        ]
+    return max(abs(ours / theirs - 1) for ours, theirs in pairs if theirs)

@@ -1,0 +1,82 @@
+from dataclasses import asdict
+from typing import Any
+
+from django.core.exceptions import RequestDataTooBig
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import status
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from hazard.formats.messages import read_message
+from hazard.formats.records import FormatError
+from hazard.formats.text import MAX_BYTES
+
+from ..ingestion import NothingUsableError, Receipt, ingest
+from ..placement import POSITION_FLAGS
+from . import schemas
+from .authentication import HasIngestToken, IngestTokenAuthentication
+
+
+class ObservationsView(APIView):
+    authentication_classes = [IngestTokenAuthentication]
+    permission_classes = [HasIngestToken]
+
+    @extend_schema(
+        request={
+            "application/json": schemas.Observation(many=True),
+            "text/csv": OpenApiTypes.STR,
+            "application/xml": OpenApiTypes.STR,
+        },
+        responses={202: schemas.Receipt, 400: schemas.Refusal, 413: schemas.Refusal},
+    )
+    def post(self, request: Request) -> Response:
+        """Takes the product's JSON or CSV, or a JMA telegram as XML or JSON. The content tells which."""
+        try:
+            content = _content(request)
+            receipt = ingest(read_message(content), sender=request.auth.name, content=content)
+        except RequestDataTooBig:
+            return _refusal(f"it is larger than the limit of {MAX_BYTES >> 20} MB", status_code=413)
+        except NothingUsableError as error:
+            return _refusal(str(error), rejected=error.rejected)
+        except FormatError as error:
+            return _refusal(str(error))
+        return Response(_receipt_document(receipt), status.HTTP_202_ACCEPTED)
+
+
+def _content(request: Request) -> bytes:
+    if not request.content_type.startswith("multipart/"):
+        if "chunked" in request.headers.get("Transfer-Encoding", "").lower():
+            return request.META["wsgi.input"].read(MAX_BYTES + 1)  # Django would read none of it
+        return request.body
+    files = [file for _, named in request.FILES.lists() for file in named]
+    if len(files) != 1:
+        raise FormatError(f"a form must carry exactly one file, not {len(files)}")
+    return files[0].read(MAX_BYTES + 1)
+
+
+def _refusal(cause: str, rejected: tuple = (), status_code: int = 400) -> Response:
+    body = {"detail": f"Nothing was stored: {cause}", "accepted": 0, "rejected": list(map(asdict, rejected))}
+    return Response(body, status_code)
+
+
+def _receipt_document(receipt: Receipt) -> dict[str, Any]:
+    return {
+        "batch": receipt.batch_id,
+        "kind": receipt.kind,
+        "events": receipt.event_ids,
+        "accepted": len(receipt.accepted),
+        "duplicates": sum(row.is_duplicate for row in receipt.accepted),
+        "rejected": list(map(asdict, receipt.rejected)),
+        "accepted_rows": [
+            {
+                "row": row.reading.row,
+                "station": row.reading.station,
+                "event": row.event_id,
+                "duplicate": row.is_duplicate,
+                "flag": POSITION_FLAGS.get(row.reading.position_source),
+            }
+            for row in receipt.accepted
+        ],
+    }

@@ -1,0 +1,89 @@
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework import generics
+from rest_framework.exceptions import NotFound, ParseError
+from rest_framework.pagination import PageNumberPagination
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from hazard.formats.records import JST
+from hazard.science import mesh
+
+from ..documents import cell_document, full_document, station_rows
+from ..estimates import Estimate
+from ..models import Event, Report
+from . import schemas
+
+
+class _ReportPages(PageNumberPagination):
+    page_size = 200  # a whole event's timeline, nearly always
+
+
+class ReportList(generics.GenericAPIView):
+    serializer_class = schemas.ReportSummary
+    pagination_class = _ReportPages
+
+    @extend_schema(operation_id="reports_list", responses=schemas.ReportSummary(many=True))
+    def get(self, request: Request, id: int) -> Response:
+        """An event's reports from the first on, with national figures only."""
+        reports = get_object_or_404(Event, pk=id).reports.defer("conditions", "stations", "sums")
+        return self.get_paginated_response([_heading(r) | r.summary for r in self.paginate_queryset(reports)])
+
+
+class ReportDetail(APIView):
+    @extend_schema(operation_id="reports_retrieve", responses=schemas.Report)
+    def get(self, request: Request, id: int, number: int | None = None) -> Response:
+        """A report, with its prefectures and municipalities."""
+        report = _report(id, number)
+        return Response(_heading(report) | full_document(Estimate.from_report(report)))
+
+
+@extend_schema_view(get=extend_schema(operation_id="reports_retrieve_latest"))
+class LatestReport(ReportDetail):
+    pass
+
+
+class ReportStations(APIView):
+    @extend_schema(responses=schemas.Stations)
+    def get(self, request: Request, id: int, number: int) -> Response:
+        """The readings that a report was made from."""
+        report = _report(id, number)
+        return Response({"kind": report.event.kind, "stations": station_rows(Estimate.from_report(report))})
+
+
+class ReportCell(APIView):
+    @extend_schema(responses=schemas.Cell)
+    def get(self, request: Request, id: int, number: int, code: str) -> Response:
+        """One 250 m cell of a report, by its ten-digit mesh code."""
+        try:
+            row, col, side = mesh.parse_code(code)
+        except ValueError as error:
+            raise ParseError(str(error)) from None
+        if side != 1:
+            raise ParseError(f"{code} is larger than a 250 m cell, whose code has ten digits")
+        report = _report(id, number)
+        cell = cell_document(Estimate.from_report(report), row, col)
+        if not cell:
+            raise NotFound(f"{code} is not a land cell of the dataset")
+        return Response({"kind": report.event.kind} | cell)
+
+
+def _report(event_id: int, number: int | None) -> Report:
+    reports = get_object_or_404(Event, pk=event_id).reports.select_related("dataset")
+    report = reports.last() if number is None else reports.filter(number=number).first()
+    if not report:
+        raise NotFound(f"Event {event_id} has no report {'yet' if number is None else number}.")
+    return report
+
+
+def _heading(report: Report) -> dict[str, Any]:
+    return {
+        "event": report.event_id,
+        "event_status": report.event.status,
+        "number": report.number,
+        "kind": report.event.kind,
+        "created_at": report.created_at.astimezone(JST).isoformat(),
+    }

@@ -1,0 +1,174 @@
+"""The shapes of the API's documents, for the OpenAPI schema. A test holds the real answers to them."""
+
+from rest_framework.serializers import (
+    BooleanField,
+    CharField,
+    ChoiceField,
+    DateTimeField,
+    DictField,
+    FloatField,
+    IntegerField,
+    ListField,
+    Serializer,
+)
+
+from ..models import Event, Kind
+
+
+class Observation(Serializer):
+    station = CharField()
+    lat = FloatField(required=False, help_text="A known station needs no position")
+    lon = FloatField(required=False)
+    intensity = CharField(help_text="A decimal, as a number or a string, or a class such as 5- or 5弱")
+    time = CharField(help_text="ISO 8601; JST where it has no offset")
+    name = CharField(required=False)
+    pgv = FloatField(required=False, help_text="cm/s")
+    avs30 = FloatField(required=False, help_text="m/s")
+
+
+class Rejection(Serializer):
+    row = IntegerField()
+    station = CharField(allow_blank=True)
+    reason = CharField()
+
+
+class AcceptedRow(Serializer):
+    row = IntegerField()
+    station = CharField()
+    event = IntegerField(allow_null=True, help_text="Null until the trigger opens one")
+    duplicate = BooleanField()
+    flag = CharField(allow_null=True)
+
+
+class Refusal(Serializer):
+    detail = CharField()
+    accepted = IntegerField()
+    rejected = Rejection(many=True)
+
+
+class Receipt(Serializer):
+    batch = IntegerField(allow_null=True, help_text="Null when it held nothing new")
+    kind = ChoiceField(Kind.values)
+    events = ListField(child=IntegerField())
+    accepted = IntegerField()
+    duplicates = IntegerField()
+    rejected = Rejection(many=True)
+    accepted_rows = AcceptedRow(many=True)
+
+
+class Damage(Serializer):
+    destroyed = FloatField(allow_null=True)
+    destroyed_ratio = FloatField(allow_null=True)
+    partly_destroyed = FloatField(allow_null=True, help_text="Leaves out the destroyed")
+    partly_destroyed_ratio = FloatField(allow_null=True)
+
+
+class NoEstimate(Serializer):
+    cells = IntegerField()
+    people = IntegerField()
+
+
+class Figures(Serializer):
+    max_estimated_intensity = FloatField(allow_null=True)
+    exposure = DictField(child=IntegerField(allow_null=True), help_text="People at each class or above")
+    cells = DictField(child=IntegerField(allow_null=True), help_text="Cells at each class or above")
+    no_estimate = NoEstimate()
+    buildings = FloatField(allow_null=True, help_text="On the cells that have an estimate")
+    damage = DictField(child=Damage(), help_text="By method")
+
+
+class RegionFigures(Figures):
+    code = CharField()
+    name = CharField()
+    name_en = CharField()
+
+
+class Hypocentre(Serializer):
+    time = DateTimeField()
+    lat = FloatField(allow_null=True)
+    lon = FloatField(allow_null=True)
+    depth_km = FloatField(allow_null=True)
+    magnitude = FloatField(allow_null=True)
+    name = CharField(allow_blank=True)
+    name_en = CharField(allow_blank=True)
+
+
+class NamedStation(Serializer):
+    station = CharField()
+    name = CharField(allow_blank=True)
+
+
+class NotReceived(NamedStation):
+    lat = FloatField()
+    lon = FloatField()
+    at_least = CharField()
+
+
+class Flagged(NamedStation):
+    reason = CharField()
+
+
+class StationCounts(Serializer):
+    used = IntegerField()
+    approximately_placed = IntegerField()
+    rejected = Rejection(many=True)
+    not_received = NotReceived(many=True)
+
+
+class StationDetails(StationCounts):
+    flagged = Flagged(many=True)
+
+
+class ReportSummary(Figures):
+    event = IntegerField()
+    event_status = ChoiceField(Event.Status.values, help_text="As it is now; all else never changes")
+    number = IntegerField()
+    kind = ChoiceField(Kind.values)
+    created_at = DateTimeField()
+    origin_time = DateTimeField(allow_null=True)
+    hypocentre = Hypocentre(allow_null=True)
+    max_intensity = FloatField(allow_null=True, help_text="The highest observed")
+    max_intensity_class = CharField(allow_null=True)
+    population = ChoiceField(["day", "night"])
+    stations = StationCounts()
+    dataset = DictField(help_text="Its version, and each layer's source and provenance")
+    warnings = ListField(child=CharField())
+
+
+class Report(ReportSummary):
+    stations = StationDetails()
+    conditions = DictField(help_text="The interpolation, its distances, and every curve")
+    prefectures = RegionFigures(many=True, help_text="Only those with an estimate")
+    municipalities = RegionFigures(many=True, help_text="Only those with an estimate")
+
+
+class StationRow(NamedStation):
+    lat = FloatField()
+    lon = FloatField()
+    intensity = FloatField()
+    precision = ChoiceField(["measured", "class", "lower_bound"])
+    position_source = ChoiceField(["given", "code", "name", "town", "municipality"])
+    avs30_m_s = FloatField()
+    avs30_source = ChoiceField(["station", "cell", "fallback"])
+    bedrock_pgv_cm_s = FloatField(allow_null=True)
+    flags = ListField(child=CharField())
+
+
+class Stations(Serializer):
+    kind = ChoiceField(Kind.values)
+    stations = StationRow(many=True)
+
+
+class Cell(Serializer):
+    kind = ChoiceField(Kind.values)
+    code = CharField()
+    lat = FloatField()
+    lon = FloatField()
+    municipality = CharField()
+    intensity = FloatField(allow_null=True)
+    pgv_cm_s = FloatField(allow_null=True)
+    avs30_m_s = FloatField(allow_null=True)
+    people = FloatField()
+    buildings = FloatField()
+    buildings_by_class = DictField(child=FloatField())
+    damage = DictField(child=Damage())

@@ -1,0 +1,104 @@
+"""A report as the API and `jrisq estimate --json` give it."""
+
+from typing import Any
+
+import numpy as np
+
+from hazard.inventory.grid import FALLBACK_AVS30_M_S, grid_of
+from hazard.inventory.methods import as_method
+from hazard.inventory.models import Municipality, Prefecture, Region
+from hazard.science import mesh
+from hazard.science.fragility import BUILDING_CLASSES
+
+from .estimates import Estimate
+from .ground_motion import bedrock_surface, shown_intensity
+from .placement import POSITION_FLAGS
+from .sums import Sums, damage_figures
+
+
+def full_document(estimate: Estimate) -> dict[str, Any]:
+    """The summary, with the regions that have an estimate, the flagged stations and the conditions."""
+    flagged = [
+        {"station": row["station"], "name": row["name"], "reason": "; ".join(row["flags"])}
+        for row in station_rows(estimate)
+        if row["flags"]
+    ]
+    return estimate.summary | {
+        "stations": estimate.summary["stations"] | {"flagged": flagged},
+        "conditions": estimate.conditions,
+        "prefectures": _regions(estimate.sums, Prefecture, code_length=2),
+        "municipalities": _regions(estimate.sums, Municipality, code_length=5),
+    }
+
+
+def station_rows(estimate: Estimate) -> list[dict[str, Any]]:
+    columns = estimate.stations
+    rows = [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
+    for row in rows:
+        row["flags"] = (
+            [POSITION_FLAGS[row["position_source"]]] if row["position_source"] in POSITION_FLAGS else []
+        )
+        if row["avs30_source"] == "fallback":
+            row["flags"].append(f"no AVS30: taken as {FALLBACK_AVS30_M_S:g} m/s")
+    return rows
+
+
+def worst_hit(sums: Sums, count: int) -> list[dict[str, Any]]:
+    """Municipalities by their highest count of damaged buildings, then by their strongest shaking."""
+    damaged = sums.damage.sum(axis=2).max(axis=1, initial=0)
+    ranked = np.lexsort((-sums.max_pgv_cm_s, -damaged.round()))
+    rows = ranked[sums.has_estimate()[ranked]][:count]
+    names = _names(Municipality)
+    return [names[sums.codes[row]] | sums.figures(slice(row, row + 1)) for row in rows]
+
+
+def cell_document(estimate: Estimate, row: int, col: int) -> dict[str, Any] | None:
+    """One cell's results, derived from the report's stations. None for a cell that is not in the mesh."""
+    grid = grid_of(estimate.dataset)
+    cell = int(grid.cells.index_of([row], [col])[0])
+    if cell < 0:
+        return None
+    alone = mesh.Cells.from_sorted(np.array([row]), np.array([col]))
+    bedrock_pgv_cm_s = bedrock_surface(estimate.stations, estimate.conditions).on_cells(alone)[0]
+    pgv_cm_s, buildings = (
+        float(bedrock_pgv_cm_s * grid.amplification[cell]),
+        grid.buildings[cell].astype(float),
+    )
+    is_known, avs30_m_s = pgv_cm_s > 0, float(grid.avs30_m_s[cell])
+    return {
+        "code": mesh.code_of(row, col),
+        "lat": float(mesh.centre_lat(row)),
+        "lon": float(mesh.centre_lon(col)),
+        "municipality": str(grid.municipality_of(cell)),
+        "intensity": shown_intensity(pgv_cm_s),
+        "pgv_cm_s": round(pgv_cm_s, 3) if is_known else None,
+        "avs30_m_s": avs30_m_s if avs30_m_s > 0 else None,
+        "people": round(float(grid.people(estimate.summary["population"])[cell]), 3),
+        "buildings": round(buildings.sum(), 3),
+        "buildings_by_class": {
+            f"{structure}_{era}": round(count, 3)
+            for (structure, era), count in zip(BUILDING_CLASSES, buildings.tolist(), strict=True)
+        },
+        "damage": {
+            method.slug: damage_figures(
+                (method.rates(pgv_cm_s) @ buildings).round(5).tolist() if is_known else None, buildings.sum()
+            )
+            for method in map(as_method, estimate.conditions["methods"])
+        },
+    }
+
+
+def _regions(sums: Sums, model: type[Region], code_length: int) -> list[dict[str, Any]]:
+    names = _names(model)
+    # Codes are sorted, so a region's municipalities are side by side.
+    codes, starts = np.unique(sums.codes.astype(f"U{code_length}"), return_index=True)
+    spans, has_estimate = map(slice, starts, [*starts[1:], None]), sums.has_estimate()
+    return [
+        names[code] | sums.figures(rows)
+        for code, rows in zip(codes, spans, strict=True)
+        if has_estimate[rows].any()
+    ]
+
+
+def _names(model: type[Region]) -> dict[str, dict[str, Any]]:
+    return {region["code"]: region for region in model.objects.values("code", "name", "name_en")}

@@ -1,0 +1,108 @@
+"""Gives readings their positions: by code, then by name, then from the town in the name."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+
+from hazard.formats.names import station_key
+from hazard.formats.records import Message, Reading, Rejection
+from hazard.formats.station_lists import ListedStation
+from hazard.inventory.datasets import current_dataset
+from hazard.inventory.gazetteer import gazetteer_of
+from hazard.science.geometry import distance_km
+
+from .stations import find_stations
+
+POSITION_FLAGS = {
+    "town": "in no station list: placed at the town in its name",
+    "municipality": "in no station list: placed at the middle of its municipality or ward",
+}
+
+_JMA_CODE_DIGITS = 7
+_SAME_PLACE_KM = 30
+
+
+def place_readings(message: Message, extra_stations: Sequence[ListedStation] = ()) -> Message:
+    """The message with every reading placed or rejected. `extra_stations` outrank the register."""
+    directory = _Directory(message.readings, extra_stations)
+    placed, rejected = [], list(message.rejected)
+    for reading in message.readings:
+        if result := directory.place(reading):
+            placed.append(result)
+        else:
+            named = f"{reading.name}, " if reading.name else ""
+            reason = (
+                f"the station ({named}intensity {reading.intensity:g}) has no position, is in no station "
+                "list, and has no name that says where it is"
+            )
+            rejected.append(Rejection(reading.row, reading.station, reason))
+    return Message(tuple(placed), tuple(sorted(rejected, key=lambda r: r.row)), message.telegram)
+
+
+class _Directory:
+    def __init__(self, readings: Sequence[Reading], extra_stations: Sequence[ListedStation]) -> None:
+        self._gazetteer = gazetteer_of(current_dataset())
+        codes = list({code for r in readings for code in (r.station, _with_leading_zero(r.station))})
+        names = list({station_key(r.name or r.station) for r in readings if r.lat is None} - {""})
+        self._by_code = {
+            _with_leading_zero(station.code): station
+            for station in (*find_stations(codes, names), *extra_stations)
+        }
+        self._by_name = defaultdict(list)
+        for station in self._by_code.values():
+            self._by_name[station_key(station.name)].append(station)
+
+    def place(self, reading: Reading) -> Reading | None:
+        listed = self._by_code.get(_with_leading_zero(reading.station))
+        if listed:
+            code = max(listed.code, reading.station, key=len)
+            if reading.lat is None:
+                return _at_station(reading, code, listed, "code")
+            return replace(reading, station=code, avs30_m_s=reading.avs30_m_s or listed.avs30_m_s)
+        if reading.lat is not None:
+            return reading
+        if listed := self._named(reading):
+            return _at_station(reading, reading.station, listed, "name")
+        if place := self._gazetteer.find(reading.name or reading.station, reading.city_code):
+            source = "town" if place.is_town else "municipality"
+            return replace(reading, lat=place.lat, lon=place.lon, position_source=source)
+        return None
+
+    def _named(self, reading: Reading) -> ListedStation | None:
+        key = station_key(reading.name or reading.station)
+        namesakes = self._by_name.get(key, []) if key else []
+        if len(namesakes) <= 1:
+            return next(iter(namesakes), None)
+        lats, lons = [s.lat for s in namesakes], [s.lon for s in namesakes]
+        if distance_km(lats, lons, lats[0], lons[0]).max() > _SAME_PLACE_KM:
+            centre = self._gazetteer.centre_of(reading.city_code)
+            namesakes = [
+                s for s in namesakes if centre and distance_km(s.lat, s.lon, *centre) <= _SAME_PLACE_KM
+            ]
+        return max(
+            namesakes, key=lambda s: (not s.from_catalogue, _was_open(s, reading.time), s.code), default=None
+        )
+
+
+def _at_station(reading: Reading, code: str, listed: ListedStation, source: str) -> Reading:
+    return replace(
+        reading,
+        station=code,
+        lat=listed.lat,
+        lon=listed.lon,
+        name=reading.name or listed.name,
+        avs30_m_s=reading.avs30_m_s or listed.avs30_m_s,
+        position_source=source,
+    )
+
+
+def _with_leading_zero(code: str) -> str:
+    """Spreadsheets drop it from the codes of the first nine prefectures."""
+    return "0" + code if len(code) == _JMA_CODE_DIGITS - 1 and code.isdigit() else code
+
+
+def _was_open(station: ListedStation, time: datetime | None) -> bool:
+    if time is None:
+        return station.closed_at is None
+    return (station.opened_at or time) <= time <= (station.closed_at or time)

@@ -1,0 +1,89 @@
+"""Feeds a past or generated earthquake to the running system, in the order its waves reached the stations."""
+
+import time
+import uuid
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+
+import numpy as np
+from django.utils import timezone
+
+from hazard.formats.records import Message, Reading
+from hazard.science.geometry import distance_km
+from hazard.science.grouping import S_WAVE_KM_S
+
+from .association import source_position
+from .evidence import Evidence, as_arrays, gather_evidence
+from .ingestion import Receipt, ingest
+from .streams import Stream
+
+_BATCH_INTERVAL_S = 4
+_LONGEST_PAUSE_S = 60
+
+
+@dataclass(frozen=True)
+class Step:
+    at_s: float  # after the first reading
+    message: Message
+
+
+def replay_steps(messages: Sequence[Message]) -> list[Step]:
+    """For placed messages. A telegram's stations go ahead of it one by one, as if they reported directly."""
+    direct = [message for message in messages if not message.telegram]
+    told = defaultdict(list)
+    for head, message in sorted(
+        ((m.telegram, m) for m in messages if m.telegram), key=lambda p: p[0].issued_at
+    ):
+        told[head.event_id].append(message)
+    readings = [reading for message in direct for reading in _with_arrival_times(message)]
+    for telegrams in told.values():
+        readings += arriving(gather_evidence(telegrams))
+    rejected = tuple(rejection for message in direct for rejection in message.rejected)
+    steps = [Step(step.at_s, replace(step.message, rejected=rejected)) for step in in_batches(readings)]
+    end_s = steps[-1].at_s if steps else 0
+    last = [message for telegrams in told.values() for message in telegrams]
+    return steps + [Step(end_s + _BATCH_INTERVAL_S * number, m) for number, m in enumerate(last, 1)]
+
+
+def arriving(evidence: Evidence) -> list[Reading]:
+    """The readings, timed by the S wave's travel from the hypocentre or from the strongest station."""
+    source = source_position(evidence)
+    if not source:
+        return []
+    lat, lon, _, _ = as_arrays(evidence.readings)
+    depth_km = (evidence.hypocentre.depth_km or 0) if evidence.hypocentre else 0
+    travel_s = np.hypot(distance_km(lat, lon, *source), depth_km) / S_WAVE_KM_S
+    origin_time = evidence.origin_time or timezone.now()
+    return [
+        replace(reading, time=origin_time + timedelta(seconds=round(seconds, 1)))
+        for reading, seconds in zip(evidence.readings, travel_s.tolist(), strict=True)
+    ]
+
+
+def in_batches(readings: Sequence[Reading]) -> list[Step]:
+    _, _, time_s, _ = as_arrays(readings)
+    batches = defaultdict(list)
+    for reading, elapsed_s in zip(readings, time_s - min(time_s, default=0), strict=True):
+        batches[elapsed_s // _BATCH_INTERVAL_S * _BATCH_INTERVAL_S].append(reading)
+    return [Step(at_s, Message(tuple(batches[at_s]))) for at_s in sorted(batches)]
+
+
+def play(
+    steps: Sequence[Step], kind: str, speed: float, wait: Callable[[float], None] = time.sleep
+) -> Iterator[Receipt]:
+    """Each playing is a stream of its own, so it never mixes with live data or with an earlier playing."""
+    stream = Stream(f"{kind}-{uuid.uuid4().hex}", kind)
+    due_s, previous_s = time.monotonic(), 0.0
+    for step in steps:
+        due_s += min(step.at_s - previous_s, _LONGEST_PAUSE_S) / speed
+        previous_s = step.at_s
+        wait(max(due_s - time.monotonic(), 0))
+        yield ingest(step.message, stream=stream, sender=kind)
+
+
+def _with_arrival_times(message: Message) -> Sequence[Reading]:
+    """A file whose rows all carry one time, or lack one, has no arrival times of its own."""
+    times = {reading.time for reading in message.readings}
+    return message.readings if len(times) > 1 and None not in times else arriving(gather_evidence([message]))

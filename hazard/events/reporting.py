@@ -1,0 +1,71 @@
+"""Publishes reports, and closes events that have gone quiet."""
+
+from datetime import timedelta
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import F, Max, QuerySet
+from django.utils import timezone
+
+from hazard.formats.records import Message, Reading
+from hazard.inventory.datasets import current_dataset
+
+from .conditions import current_conditions
+from .estimates import compute_estimate
+from .evidence import gather_evidence
+from .models import Event, Report
+from .signals import event_status_changed, report_published
+from .store import event_messages
+from .streams import lock_stream
+
+
+def events_awaiting_a_report() -> QuerySet:
+    return Event.objects.filter(status=Event.Status.ACTIVE, revision__gt=F("reported_revision"))
+
+
+def publish_report(event_id: int) -> Report | None:
+    """Reports on everything the event holds now, unless another worker already has.
+
+    No lock is held while it computes. A result that a newer one has overtaken is dropped, so report
+    numbers and the data behind them only move forwards.
+    """
+    awaiting = events_awaiting_a_report().filter(pk=event_id)
+    with transaction.atomic():
+        stream = awaiting.values_list("stream", flat=True).first()
+        if stream is None:
+            return None
+        lock_stream(stream, shared=True)
+        event = awaiting.select_related("dataset").first()
+        if event is None:
+            return None
+        messages = event_messages(event)
+    columns = compute_estimate(gather_evidence(messages), event.dataset, event.conditions).report_columns()
+    with transaction.atomic():
+        not_overtaken = awaiting.filter(reported_revision__lt=event.revision)
+        if not not_overtaken.update(reported_revision=event.revision):  # also locks the event's row
+            return None
+        number = event.reports.aggregate(last=Max("number", default=0))["last"] + 1
+        report = Report.objects.create(event=event, number=number, revision=event.revision, **columns)
+        Event.objects.filter(pk=event_id).update(latest_report=report)
+        transaction.on_commit(lambda: report_published.send_robust(Event, report=report))
+    return report
+
+
+def finalise_quiet_events() -> None:
+    quiet = Event.objects.filter(
+        status=Event.Status.ACTIVE,
+        revision=F("reported_revision"),
+        revised_at__lt=timezone.now() - timedelta(seconds=settings.JRISQ_QUIET_PERIOD_S),
+    )
+    for event in quiet:
+        if quiet.filter(pk=event.pk).update(status=Event.Status.FINAL):
+            event.status = Event.Status.FINAL
+            event_status_changed.send_robust(Event, event=event)
+
+
+def warm_up() -> None:
+    """Compiles the kernels and reads every cell once, so that the first earthquake waits for neither."""
+    corners = [(20.0, 122.0), (20.0, 155.0), (47.0, 122.0), (47.0, 155.0)]
+    readings = tuple(Reading(str(corner), 6.0, lat=corner[0], lon=corner[1]) for corner in corners)
+    everywhere = current_conditions() | {"reach_km": 5000}
+    compute_estimate(gather_evidence([Message(readings)]), current_dataset(), everywhere).report_columns()

@@ -1,0 +1,34 @@
+import logging
+from datetime import timedelta
+
+from celery import Task, shared_task
+from django.utils import timezone
+from kombu.exceptions import OperationalError
+
+from .health import record_heartbeat
+from .reporting import events_awaiting_a_report, finalise_quiet_events, publish_report
+
+_logger = logging.getLogger(__name__)
+_OVERDUE = timedelta(seconds=2)
+
+
+@shared_task
+def make_report(event_id: int) -> None:
+    publish_report(event_id)
+
+
+@shared_task(bind=True)
+def sweep(task: Task) -> None:
+    """Asks again for reports whose task was lost, so that Redis never holds the only copy of anything."""
+    record_heartbeat(task.request.hostname)
+    overdue = events_awaiting_a_report().filter(revised_at__lt=timezone.now() - _OVERDUE)
+    for event_id in overdue.values_list("pk", flat=True):
+        request_report(event_id)
+    finalise_quiet_events()
+
+
+def request_report(event_id: int) -> None:
+    try:
+        make_report.delay(event_id)
+    except OperationalError as error:
+        _logger.warning("The report on event %s waits for the broker: %s", event_id, error)

@@ -1,0 +1,1 @@
+"""Readers that turn bytes into plain records. They know no Django."""

@@ -1,0 +1,150 @@
+"""JMA's earthquake telegrams. The JSON on JMA's site mirrors the XML, so both are read as one tree."""
+
+import re
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException, ElementTree
+
+from . import values
+from .records import FormatError, Hypocentre, Message, Reading, Rejection, TelegramHead
+from .table import check_row_count
+
+STATION_TELEGRAM = "VXSE53"
+
+_TYPES = {
+    "震度速報": "VXSE51",
+    "震源に関する情報": "VXSE52",
+    "震源・震度に関する情報": STATION_TELEGRAM,
+    "顕著な地震の震源要素更新のお知らせ": "VXSE61",
+}
+_STATUS_IS_TRAINING = {"通常": False, "訓練": True, "試験": True}
+_COORDINATE = re.compile(r"([+-][\d.]+)([+-][\d.]+)([+-]\d{1,7})?/?", re.ASCII)
+_MAX_DEPTH = 30
+
+
+def read_xml(text: str) -> Message:
+    try:
+        root = ElementTree.fromstring(text.lstrip(), forbid_dtd=True)
+    except ParseError as error:
+        raise FormatError(f"invalid or truncated XML: {error}") from None
+    except DefusedXmlException:
+        raise FormatError("XML with a DOCTYPE or entities is refused: JMA's telegrams have none") from None
+    return read_json(_as_tree(root, depth=0))
+
+
+def read_json(tree: Any) -> Message:
+    head = _head(tree)
+    if head.cancelled or head.type != STATION_TELEGRAM:
+        return Message(telegram=head)
+    stations = list(_stations(tree))
+    if not stations:  # a distant earthquake
+        return Message(telegram=head)
+    check_row_count(len(stations))
+    if not head.hypocentre:
+        raise FormatError("the telegram has no Body/Earthquake/OriginTime")
+    readings, rejected = [], []
+    for row, (city, station) in enumerate(stations, 1):
+        try:
+            readings.append(_reading(row, city, station, head.hypocentre.time))
+        except FormatError as error:
+            rejected.append(Rejection(row, values.shown(_text(station, "Code")), str(error)))
+    return Message(tuple(readings), tuple(rejected), head)
+
+
+def _head(tree: Any) -> TelegramHead:
+    title = _text(tree, "Control", "Title")
+    if title not in _TYPES:
+        found = f"its title is '{values.shown(title)}'" if title else "it has no Control/Title"
+        raise FormatError(f"it is not one of JMA's earthquake telegrams (VXSE51, 52, 53, 61): {found}")
+    status = _text(tree, "Control", "Status")
+    if status not in _STATUS_IS_TRAINING:
+        raise FormatError(f"Control/Status '{values.shown(status)}' is not 通常, 訓練 or 試験")
+    event_id = values.label("Head/EventID", _text(tree, "Head", "EventID"))
+    if not event_id:
+        raise FormatError("the telegram has no Head/EventID")
+    return TelegramHead(
+        event_id=event_id,
+        type=_TYPES[title],
+        serial=int(values.number("Head/Serial", _text(tree, "Head", "Serial") or "0", 0, 9999)),
+        issued_at=values.time("Control/DateTime", _text(tree, "Control", "DateTime")),
+        cancelled=_text(tree, "Head", "InfoType") == "取消",
+        training=_STATUS_IS_TRAINING[status],
+        hypocentre=_hypocentre(next(_all(tree, "Body", "Earthquake"), None)),
+    )
+
+
+def _hypocentre(earthquake: Any) -> Hypocentre | None:
+    time = _text(earthquake, "OriginTime") or _text(earthquake, "ArrivalTime")
+    if not time:
+        return None
+    area = next(_all(earthquake, "Hypocenter", "Area"), None)
+    # An update gives the position twice, the second time to a tenth of a minute.
+    coordinates = [_coordinate(text) for key in ("Coordinate", "Coordinate_WGS") for text in _all(area, key)]
+    lat, lon, depth_km = next(filter(None, reversed(coordinates)), (None, None, None))
+    try:
+        magnitude = values.number("Magnitude", _text(earthquake, "Magnitude"), -0.9, 10)
+    except FormatError:  # NaN, or words such as "a great earthquake above M8"
+        magnitude = None
+    names = (values.label(key, _text(area, key)) for key in ("Name", "enName"))
+    return Hypocentre(values.time("OriginTime", time), lat, lon, depth_km, magnitude, *names)
+
+
+def _coordinate(text: Any) -> tuple[float, float, float | None] | None:
+    """ISO 6709, in degrees or in degrees and minutes, with the height in metres."""
+    match = _COORDINATE.fullmatch(text.strip()) if isinstance(text, str) else None
+    if not match:
+        return None
+    lat, lon = values.number("Coordinate", match[1]), values.number("Coordinate", match[2])
+    if len(match[1].partition(".")[0]) == len("+DDMM"):
+        lat, lon = (
+            round(int(angle / 100) + (angle - 100 * int(angle / 100)) / 60, 4) for angle in (lat, lon)
+        )
+    if abs(lat) > 90 or abs(lon) > 180:
+        return None
+    return lat, lon, abs(int(match[3])) / 1000 if match[3] else None
+
+
+def _stations(tree: Any) -> Iterator[tuple[Any, Any]]:
+    for area in _all(tree, "Body", "Intensity", "Observation", "Pref", "Area"):
+        for city in (*_all(area, "City"), area):
+            yield from ((city, station) for station in _all(city, "IntensityStation"))
+
+
+def _reading(row: int, city: Any, station: Any, time: datetime) -> Reading:
+    name = values.label("Name", _text(station, "Name"))
+    code = values.station_code(_text(station, "Code")) or name
+    if not code:
+        raise FormatError("the station has no Code or Name")
+    intensity, precision = values.intensity(_text(station, "Int"))
+    if precision == "measured":
+        raise FormatError(f"Int '{values.shown(_text(station, 'Int'))}' is not a class")
+    lat_lon = _text(station, "latlon", "lat"), _text(station, "latlon", "lon")
+    lat, lon = values.position(*lat_lon) if any(lat_lon) else (None, None)
+    city_code = _text(city, "Code")[:5]
+    return Reading(code, intensity, precision, time, lat, lon, name, city_code=city_code, row=row)
+
+
+def _as_tree(element: Element, depth: int) -> Any:
+    if depth > _MAX_DEPTH:
+        raise FormatError("the XML is nested too deeply")
+    if not len(element):
+        return element.text or ""
+    tree: dict[str, list[Any]] = {}
+    for child in element:
+        tree.setdefault(child.tag.rpartition("}")[2], []).append(_as_tree(child, depth + 1))
+    return tree
+
+
+def _all(node: Any, key: str, *deeper: str) -> Iterator[Any]:
+    """Every node on a path. JMA's JSON has a list in some places and a single child in others."""
+    found = node.get(key, []) if isinstance(node, dict) else []
+    for child in found if isinstance(found, list) else [found]:
+        yield from _all(child, *deeper) if deeper else [child]
+
+
+def _text(node: Any, key: str, *deeper: str) -> str:
+    text = next(_all(node, key, *deeper), "")
+    return text.strip() if isinstance(text, str) else ""

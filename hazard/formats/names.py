@@ -1,0 +1,23 @@
+"""Spellings of Japanese place and station names, reduced to keys that can be compared."""
+
+import re
+import unicodedata
+
+_VARIANTS = str.maketrans("ヶヵ﨑髙惠國澤邊邉龍檜曾", "ケカ崎高恵国沢辺辺竜桧曽")
+_KANJI_DIGITS = "〇一二三四五六七八九"
+
+
+def station_key(name: str) -> str:
+    """A station's name without the marks for "not JMA's own" and "former site"."""
+    return re.sub(r"\*|\(旧[^)]*\)|\s", "", unicodedata.normalize("NFKC", name)).translate(_VARIANTS)
+
+
+def town_key(name: str) -> str:
+    """A town's name without 大字, 字 and its block number, and with numbers in kanji."""
+    key = re.sub(r"\d{1,2}", lambda digits: _in_kanji(int(digits[0])), station_key(name))
+    return re.sub(r"大字|字|[一二三四五六七八九十]+丁目?$|\(.*\)", "", key)
+
+
+def _in_kanji(number: int) -> str:
+    tens, units = divmod(number, 10)
+    return (_KANJI_DIGITS[tens] * (tens > 1) + "十" * (tens > 0)) + _KANJI_DIGITS[units] * (units > 0)

@@ -1,0 +1,100 @@
+"""The product's own observation format, as CSV or as a JSON list."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+from hazard.science.fujimoto_midorikawa import intensity_from_pgv
+
+from . import values
+from .records import FormatError, Message, Reading, Rejection
+from .table import Row, check_row_count, find_columns, read_table
+from .text import JsonNumber
+
+_AMBIGUOUS = ("5", "6")
+
+
+def read_csv(text: str) -> Message:
+    return _read_rows(read_table(text, required=["intensity"]))
+
+
+def read_json(entries: list[Any]) -> Message:
+    check_row_count(len(entries))
+    return _read_rows([_as_row(number, entry) for number, entry in enumerate(entries, 1)])
+
+
+def _as_row(number: int, entry: Any) -> Row:
+    if not isinstance(entry, dict):
+        return Row(number, {}, "the entry is not an object")
+    try:
+        columns, entry_values = _json_columns(tuple(entry)), list(entry.values())
+    except FormatError as error:
+        return Row(number, {}, str(error))
+    fields = {column: entry_values[index] for column, index in columns.items()}
+    unusable = [column for column, value in fields.items() if not isinstance(value, str | None)]
+    fault = f"{unusable[0]} must be a number or a string" if unusable else ""
+    return Row(number, {column: value for column, value in fields.items() if isinstance(value, str)}, fault)
+
+
+_json_columns = lru_cache(maxsize=16)(find_columns)
+
+
+def _read_rows(rows: Sequence[Row]) -> Message:
+    among_classes = _holds_classes(rows)
+    readings, rejected = [], []
+    for row in rows:
+        try:
+            readings.append(_reading(row, among_classes))
+        except FormatError as error:
+            rejected.append(Rejection(row.number, values.shown(row["station"] or row["name"]), str(error)))
+    return Message(tuple(readings), tuple(rejected))
+
+
+def _holds_classes(rows: Sequence[Row]) -> bool:
+    """Whether a bare 5 or 6 here could be a class. Among decimals it is a 5.0 that lost its ".0"."""
+    has_decimals = has_whole_text = False
+    for row in rows:
+        spelling = values.plain(row["intensity"])
+        try:
+            _, precision = values.intensity(spelling)
+        except FormatError:
+            continue
+        if precision == "measured":
+            has_decimals |= "." in spelling
+        elif not spelling.isdigit():
+            return True
+        else:
+            has_whole_text |= not isinstance(row["intensity"], JsonNumber)
+    return has_whole_text and not has_decimals
+
+
+def _reading(row: Row, among_classes: bool) -> Reading:
+    if row.fault:
+        raise FormatError(row.fault)
+    pgv_cm_s = values.number("pgv", row["pgv"], 0.001, 1000) if row["pgv"].strip() else None
+    if pgv_cm_s and not row["intensity"].strip():
+        intensity, precision = values.intensity(f"{intensity_from_pgv(pgv_cm_s):.2f}")
+    else:
+        intensity, precision = values.intensity(row["intensity"])
+    spelling = values.plain(row["intensity"])
+    bare = spelling.removeprefix("震度").strip()
+    if bare in _AMBIGUOUS and (among_classes or bare != spelling):
+        raise FormatError(f"intensity {bare} among classes is ambiguous: write {bare}-, {bare}+ or {bare}.0")
+    has_position = row["lat"].strip() or row["lon"].strip()
+    lat, lon = values.position(row["lat"], row["lon"]) if has_position else (None, None)
+    name = values.label("name", row["name"])
+    station = values.station_code(row["station"]) or name or (f"{lat},{lon}" if has_position else "")
+    if not station:
+        raise FormatError("the row has no station, name or position")
+    return Reading(
+        station=station,
+        intensity=intensity,
+        precision=precision,
+        time=values.time("time", row["time"]) if row["time"].strip() else None,
+        lat=lat,
+        lon=lon,
+        name=name,
+        pgv_cm_s=pgv_cm_s,
+        avs30_m_s=values.avs30_m_s(row["avs30"]),
+        row=row.number,
+    )

@@ -1,0 +1,73 @@
+"""What the readers return."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta, timezone
+from typing import Literal
+
+JST = timezone(timedelta(hours=9), "JST")
+
+Precision = Literal["measured", "class", "lower_bound"]
+
+
+class FormatError(ValueError):
+    """The input cannot be used. The message says why, for the person who sent it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """What one station observed."""
+
+    station: str
+    intensity: float
+    precision: Precision = "measured"
+    time: datetime | None = None
+    lat: float | None = None
+    lon: float | None = None
+    name: str = ""
+    pgv_cm_s: float | None = None
+    avs30_m_s: float | None = None
+    city_code: str = ""  # five digits, for a municipality or a ward
+    position_source: str = "given"
+    row: int = 0  # the line of a table, or the place in a list or telegram, from 1
+
+
+@dataclass(frozen=True, slots=True)
+class Rejection:
+    row: int
+    station: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Hypocentre:
+    """Anything but the time may be unknown."""
+
+    time: datetime
+    lat: float | None = None
+    lon: float | None = None
+    depth_km: float | None = None
+    magnitude: float | None = None
+    name: str = ""
+    name_en: str = ""
+
+
+@dataclass(frozen=True)
+class TelegramHead:
+    """What a JMA telegram says besides its stations."""
+
+    event_id: str
+    type: str  # VXSE51, VXSE52, VXSE53 or VXSE61
+    serial: int
+    issued_at: datetime
+    cancelled: bool = False
+    training: bool = False
+    hypocentre: Hypocentre | None = None
+
+
+@dataclass(frozen=True)
+class Message:
+    """The content of one file or request."""
+
+    readings: tuple[Reading, ...] = ()
+    rejected: tuple[Rejection, ...] = ()
+    telegram: TelegramHead | None = None

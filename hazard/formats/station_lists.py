@@ -1,0 +1,86 @@
+"""Station lists: the product's CSV, and code_p.dat from JMA's intensity catalogue."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+
+from . import values
+from .records import JST, FormatError, Rejection
+from .table import Row, read_table
+from .text import decode
+
+# The catalogue's codes look like telegram codes but name other stations, so they are kept apart.
+_CATALOGUE_PREFIX = "catalogue:"
+_CATALOGUE_LINE = re.compile(r"\d{7}\t[^\t]*\t\d{4}\t\d{5}\t")
+_CATALOGUE_COLUMNS = ("station", "name", "lat", "lon", "opened", "closed")
+
+
+@dataclass(frozen=True)
+class ListedStation:
+    code: str
+    name: str
+    lat: float
+    lon: float
+    avs30_m_s: float | None = None
+    opened_at: datetime | None = None
+    closed_at: datetime | None = None
+    from_catalogue: bool = False
+
+
+def read_station_list(content: bytes) -> tuple[list[ListedStation], list[Rejection]]:
+    text = decode(content)
+    if _CATALOGUE_LINE.match(text.lstrip()):
+        rows = [
+            Row(number, dict(zip(_CATALOGUE_COLUMNS, line.split("\t"), strict=False)))
+            for number, line in enumerate(text.splitlines(), 1)
+            if line.strip()
+        ]
+        return _read_rows(rows, _catalogue_station)
+    return _read_rows(read_table(text, required=["station", "lat", "lon"]), _table_station)
+
+
+def _read_rows(
+    rows: list[Row], read: Callable[[Row], ListedStation]
+) -> tuple[list[ListedStation], list[Rejection]]:
+    stations: dict[str, ListedStation] = {}
+    rejected = []
+    for row in rows:
+        try:
+            if row.fault or not row["station"]:
+                raise FormatError(row.fault or "station is missing")
+            station = read(row)
+            if stations.setdefault(station.code, station) != station:
+                raise FormatError("an earlier row gives this station differently")
+        except FormatError as error:
+            rejected.append(Rejection(row.number, values.shown(row["station"]), str(error)))
+    if not stations:
+        raise FormatError(f"no station is usable; row {rejected[0].row}: {rejected[0].reason}")
+    return list(stations.values()), rejected
+
+
+def _table_station(row: Row) -> ListedStation:
+    code, name = values.station_code(row["station"]), values.label("name", row["name"])
+    return ListedStation(code, name, *values.position(row["lat"], row["lon"]), values.avs30_m_s(row["avs30"]))
+
+
+def _catalogue_station(row: Row) -> ListedStation:
+    lat, lon = (divmod(values.number(column, row[column], 0, 18000), 100) for column in ("lat", "lon"))
+    return ListedStation(
+        _CATALOGUE_PREFIX + values.station_code(row["station"]),
+        values.label("name", row["name"]),
+        *values.position(f"{lat[0] + lat[1] / 60:.4f}", f"{lon[0] + lon[1] / 60:.4f}"),
+        opened_at=_catalogue_time(row["opened"]),
+        closed_at=_catalogue_time(row["closed"]),
+        from_catalogue=True,
+    )
+
+
+def _catalogue_time(digits: str) -> datetime | None:
+    """YYYYMMDDhhmm, with nines for the parts that are not known."""
+    for pattern, length in (("%Y%m%d%H%M", 12), ("%Y%m%d", 8), ("%Y%m", 6), ("%Y", 4)):
+        if not digits.startswith("9999"):
+            with suppress(ValueError):
+                return datetime.strptime(digits.strip()[:length], pattern).replace(tzinfo=JST)
+    return None

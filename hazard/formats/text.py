@@ -1,0 +1,63 @@
+"""Bytes to text, and text to JSON."""
+
+import codecs
+import json
+from typing import Any
+
+from .records import FormatError
+
+MAX_BYTES = 20 * 1024 * 1024  # a national telegram is under 0.5 MB
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BINARY_SIGNATURES = {
+    b"PK\x03\x04": "a zip archive or an xlsx workbook: unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an xls workbook: save the sheet as CSV",
+    b"\x1f\x8b": "compressed with gzip: unpack it",
+}
+
+
+def decode(content: bytes) -> str:
+    """Reads UTF-8, UTF-16 and CP932, with or without a byte-order mark."""
+    if len(content) > MAX_BYTES:
+        raise FormatError(f"it is larger than the limit of {MAX_BYTES >> 20} MB")
+    for signature, advice in _BINARY_SIGNATURES.items():
+        if content.startswith(signature):
+            raise FormatError(f"it is {advice}")
+    for encoding in _likely_encodings(content):
+        try:
+            text = content.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
+        except UnicodeDecodeError:
+            continue
+        if not text.strip():
+            raise FormatError("it is empty")
+        return text
+    raise FormatError("it is not text in UTF-8, UTF-16 or CP932 (Shift_JIS): save it as UTF-8")
+
+
+def parse_json(text: str) -> Any:
+    """Numbers stay as written, because the intensity 7 is a class and 7.0 is a measurement."""
+    try:
+        return json.loads(text, parse_int=JsonNumber, parse_float=JsonNumber, parse_constant=JsonNumber)
+    except json.JSONDecodeError as error:
+        raise FormatError(f"invalid JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
+    except RecursionError:
+        raise FormatError("the JSON is nested too deeply") from None
+
+
+class JsonNumber(str):
+    """The digits of a number that JSON gave without quotes."""
+
+
+def _likely_encodings(content: bytes) -> tuple[str, ...]:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return (encoding,)
+    start = content[:400]
+    if start.count(0) > len(start) / 4:
+        return ("utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be",)
+    return ("utf-8", "cp932")

@@ -1,0 +1,107 @@
+"""Single values as people write them. Each parser raises a FormatError that names the field and the value."""
+
+import re
+import unicodedata
+from contextlib import suppress
+from datetime import datetime
+
+from hazard.science import scale
+
+from .records import JST, FormatError, Precision
+
+MAX_TEXT_LENGTH = 100
+
+_LAT_RANGE, _LON_RANGE = (20.0, 47.0), (122.0, 155.0)
+_DASHES = str.maketrans("−‐‑‒–—ー", "-------")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_CLASS_SUFFIXES = {"弱": "-", "強": "+", "lower": "-", "upper": "+"}
+_TIME = re.compile(
+    r"(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)(?:日 *|T| +)(\d\d?)[:時](\d\d?)分?"
+    r"(?::?(\d\d?)(\.\d+)?秒?)? *(Z|[+-]\d\d(?::?\d\d)?)?",
+    re.ASCII,
+)
+_COMPACT_TIME = re.compile(r"\d{8}T\d{4}.*")
+_YEARS = range(1900, 2200)
+
+
+def shown(text: str) -> str:
+    """Any text, made short and safe to store and print."""
+    printable = "".join(character if character.isprintable() else "\ufffd" for character in text[:60])
+    return printable + "…" * (len(text) > 60)
+
+
+def plain(text: str) -> str:
+    """Without full-width forms, look-alike dashes and surrounding space."""
+    return text.strip() if text.isascii() else unicodedata.normalize("NFKC", text).translate(_DASHES).strip()
+
+
+def label(field: str, text: str) -> str:
+    """A code or a name, kept as written but for its spaces."""
+    text = " ".join(text.split())
+    if len(text) > MAX_TEXT_LENGTH:
+        raise FormatError(f"{field} is longer than {MAX_TEXT_LENGTH} characters")
+    # Private-use characters stay: CP932 names may hold them.
+    if not text.isprintable() and any(unicodedata.category(c) in ("Cc", "Cs", "Cf") for c in text):
+        raise FormatError(f"{field} '{shown(text)}' holds a control character")
+    return text
+
+
+def station_code(text: str) -> str:
+    return label("station", unicodedata.normalize("NFKC", text))
+
+
+def number(field: str, text: str, lowest: float = float("-inf"), highest: float = float("inf")) -> float:
+    digits = plain(text)
+    if not _NUMBER.fullmatch(digits):
+        raise FormatError(f"{field} '{shown(text)}' is not a number" if digits else f"{field} is missing")
+    if not lowest <= float(digits) <= highest:
+        raise FormatError(f"{field} {shown(digits)} is outside {lowest:g} to {highest:g}")
+    return float(digits)
+
+
+def position(lat_text: str, lon_text: str) -> tuple[float, float]:
+    """A latitude and a longitude in or around Japan."""
+    lat, lon = number("lat", lat_text), number("lon", lon_text)
+    if _in_japan(lat, lon):
+        return lat, lon
+    cause = "are swapped" if _in_japan(lon, lat) else "are outside Japan (20 to 47 N, 122 to 155 E)"
+    raise FormatError(f"lat {lat:g} and lon {lon:g} {cause}")
+
+
+def avs30_m_s(text: str) -> float | None:
+    """Blank is unknown, and so is 0, as in J-SHIS's files."""
+    return number("avs30", text, 50, 4000) if text.strip() and number("avs30", text) else None
+
+
+def intensity(text: str) -> tuple[float, Precision]:
+    """A measurement ("5.3"), a class ("5-", "5弱", "7") or a lower bound ("震度５弱以上未入電").
+
+    A bare 5 or 6 comes back as a measurement: only the rest of the file can show it to be ambiguous.
+    """
+    spelling = plain(text).lower().replace(" ", "").removeprefix("震度")
+    if spelling in ("5弱以上未入電", "!5-"):
+        return scale.LOWER_LIMITS["5-"], "lower_bound"
+    name = spelling[:1] + _CLASS_SUFFIXES.get(spelling[1:], spelling[1:])
+    if name in scale.MIDPOINTS:
+        return scale.MIDPOINTS[name], "class"
+    if spelling and not _NUMBER.fullmatch(spelling):
+        raise FormatError(f"intensity '{shown(text)}' is neither a number nor a class such as 5- or 5弱")
+    return number("intensity", spelling, -3, 8), "measured"
+
+
+def time(field: str, text: str) -> datetime:
+    """A date and a time of day, year first. With no offset it is JST."""
+    spelling = plain(text).upper().replace("JST", "+09:00").replace("UTC", "Z")
+    if match := _TIME.fullmatch(spelling):
+        year, month, day, hour, minute, second, fraction, offset = match.groups("")
+        spelling = f"{year}-{month:0>2}-{day:0>2}T{hour:0>2}:{minute:0>2}:{second:0>2}{fraction}{offset}"
+    if match or _COMPACT_TIME.fullmatch(spelling):
+        with suppress(ValueError):
+            moment = datetime.fromisoformat(spelling)
+            if moment.year in _YEARS:
+                return moment.astimezone(JST) if moment.tzinfo else moment.replace(tzinfo=JST)
+    raise FormatError(f"{field} '{shown(text)}' is not a date and time such as 2024-01-01T16:10:00+09:00")
+
+
+def _in_japan(lat: float, lon: float) -> bool:
+    return _LAT_RANGE[0] <= lat <= _LAT_RANGE[1] and _LON_RANGE[0] <= lon <= _LON_RANGE[1]

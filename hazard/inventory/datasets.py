@@ -1,0 +1,16 @@
+"""The dataset in use, and how it is described to readers."""
+
+from typing import Any
+
+from .models import Dataset
+
+
+def current_dataset() -> Dataset:
+    return Dataset.objects.get(is_current=True)
+
+
+def describe_dataset(dataset: Dataset) -> dict[str, Any]:
+    layers = {
+        layer.kind: {"provenance": layer.provenance, "source": layer.source} for layer in dataset.layers.all()
+    }
+    return {"version": dataset.pk, "name": dataset.name, "layers": layers}

@@ -1,0 +1,113 @@
+"""Finds a place from a JMA-style station name, such as 輪島市門前町走出 or 札幌中央区北２条."""
+
+import re
+import sys
+from bisect import bisect_left
+from collections import defaultdict
+from functools import lru_cache
+from typing import NamedTuple
+
+from hazard.formats.names import station_key, town_key
+
+from .models import Dataset, Locality, Prefecture
+
+_SHORTEST_SHARED_START = 2
+_LAST_CHARACTER = chr(sys.maxunicode)
+_WARD = re.compile(".{1,4}?区")
+
+
+class Place(NamedTuple):
+    lat: float
+    lon: float
+    is_town: bool  # False when only the municipality or ward was found
+
+
+class _Entry(NamedTuple):
+    code: str
+    municipality: str
+    stem: str  # what station names call it: the ward alone, or the municipality
+    centre: tuple[float, float]
+    towns: dict[str, list[float]]
+    town_names: list[str]  # sorted
+
+
+class Gazetteer:
+    def __init__(self) -> None:
+        self._by_code: dict[str, _Entry] = {}
+        self._by_start: dict[str, list[_Entry]] = defaultdict(list)
+        prefectures = dict(Prefecture.objects.values_list("code", "name"))
+        for locality in Locality.objects.order_by("code"):
+            name, city = station_key(locality.name), locality.municipality_id
+            stem = name if locality.code == city else name.removeprefix(self._by_code[city].stem)
+            centre = locality.centre.y, locality.centre.x
+            entry = _Entry(locality.code, city, stem, centre, locality.towns, sorted(locality.towns))
+            self._by_code[locality.code] = entry
+            # JMA drops 市 before a ward, and puts the prefecture before a name that is not unique.
+            prefecture = prefectures[city[:2]]
+            for spelling in {name, re.sub("市(?=.+区$)", "", name)}:
+                for prefix in ("", prefecture, prefecture[:-1]):
+                    self._by_start[prefix + spelling].append(entry)
+
+    def centre_of(self, city_code: str) -> tuple[float, float] | None:
+        entry = self._by_code.get(city_code)
+        return entry.centre if entry else None
+
+    def find(self, station_name: str, city_code: str = "") -> Place | None:
+        """`city_code` may be missing or retired; the name then has to identify the municipality."""
+        name = station_key(station_name)
+        entry = self._by_code.get(city_code) or self._entry_named(name, city_code[:2])
+        if not entry:
+            return None
+        town = town_key(_after(entry.stem, name))
+        ward = _WARD.match(town)  # one that no longer exists, or that the code did not give
+        for area in (entry, self._by_code[entry.municipality]):
+            for spelling in (town, town[ward.end() :] if ward else town):
+                if position := _closest_name(spelling, area):
+                    return Place(*position, is_town=True)
+        return Place(*entry.centre, is_town=False)
+
+    def _entry_named(self, name: str, prefecture: str) -> _Entry | None:
+        for length in range(min(len(name), 14), 1, -1):
+            spellings = [name[:length]]
+            if prefecture and name[length - 1] in "町村":
+                spellings.append(name[: length - 1] + "市")
+            if prefecture and _WARD.match(name, length):
+                spellings.append(name[:length] + "市")
+            entries = [
+                e for s in spellings for e in self._by_start.get(s, ()) if e.code.startswith(prefecture)
+            ]
+            if entries:
+                return entries[0] if len(entries) == 1 else None
+        return None
+
+
+@lru_cache(maxsize=1)
+def gazetteer_of(dataset: Dataset) -> Gazetteer:
+    """Read once for each dataset version."""
+    return Gazetteer()
+
+
+def _after(stem: str, name: str) -> str:
+    """What follows a municipality or ward in a name. A town may have become a city since it was written."""
+    for ending in (stem[-1], *"市町村"):
+        _, found, rest = name.partition(stem[:-1] + ending)
+        if found:
+            return rest
+    return name.removeprefix(stem[:-1])
+
+
+def _closest_name(town: str, area: _Entry) -> tuple[float, float] | None:
+    """The town of that name; else the middle of those that share its longest start, or that end with it."""
+    towns, names = area.towns, area.town_names
+    for length in range(len(town), 0, -1):
+        start = town[:length]
+        if start in towns and (length > 1 or len(town) <= 2):
+            return towns[start][0], towns[start][1]
+        if length >= _SHORTEST_SHARED_START:
+            matches = names[bisect_left(names, start) : bisect_left(names, start + _LAST_CHARACTER)]
+            if not matches and length == len(town):
+                matches = [name for name in names if name.endswith(town)]
+            if matches:
+                lats, lons = zip(*(towns[name] for name in matches), strict=True)
+                return round(sum(lats) / len(lats), 4), round(sum(lons) / len(lons), 4)
+    return None

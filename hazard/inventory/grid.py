@@ -1,0 +1,118 @@
+"""A dataset's cells as memory-mapped arrays, from a local cache that is rebuilt from PostGIS when missing."""
+
+import fcntl
+import os
+import shutil
+from dataclasses import dataclass, fields
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+from django.conf import settings
+from numpy.typing import ArrayLike, NDArray
+
+from hazard.science import mesh
+from hazard.science.fujimoto_midorikawa import amplification
+from hazard.science.impact import Assets
+
+from .blocks import load_blocks
+from .models import Dataset
+
+FALLBACK_AVS30_M_S = 400.0  # the reference ground of J-SHIS's amplification map
+
+_CACHE_FORMAT = 1
+_OFFSHORE_CELLS = 12  # about 3 km: boundaries are simplified, and station positions are rounded
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Every land cell in row order. A run is a stretch of cells in one municipality."""
+
+    rows: NDArray
+    row_starts: NDArray
+    cols: NDArray
+    municipality_codes: NDArray
+    run_starts: NDArray
+    run_municipalities: NDArray  # positions in `municipality_codes`
+    avs30_m_s: NDArray  # NaN where the dataset has none
+    amplification: NDArray
+    day_population: NDArray
+    night_population: NDArray
+    buildings: NDArray  # [cell, building class]
+    building_total: NDArray
+
+    @property
+    def cells(self) -> mesh.Cells:
+        return mesh.Cells(self.rows, self.row_starts, self.cols)
+
+    def people(self, population: str) -> NDArray:
+        return {"day": self.day_population, "night": self.night_population}[population]
+
+    def assets(self, population: str) -> Assets:
+        return Assets(
+            region_count=len(self.municipality_codes),
+            run_starts=self.run_starts,
+            run_regions=self.run_municipalities,
+            amplification=self.amplification,
+            people=self.people(population),
+            buildings=self.buildings,
+            building_total=self.building_total,
+        )
+
+    def cell_near(self, lat: ArrayLike, lon: ArrayLike) -> NDArray:
+        """The cell under each point, or the closest one for a point just off the coast, or -1."""
+        return self.cells.nearest(lat, lon, _OFFSHORE_CELLS)
+
+    def municipality_of(self, cell: ArrayLike) -> NDArray:
+        run = np.searchsorted(self.run_starts, np.asarray(cell), side="right") - 1
+        return self.municipality_codes[self.run_municipalities[run]]
+
+
+@lru_cache(maxsize=4)
+def grid_of(dataset: Dataset) -> Grid:
+    folder = Path(settings.JRISQ_HOME) / "cache" / f"grid-{_CACHE_FORMAT}-{dataset.uuid}"
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with folder.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        try:
+            return _open(folder)
+        except (OSError, ValueError, EOFError):  # missing, or cut short by a crash
+            _save(_derive(dataset), folder)
+            return _open(folder)
+
+
+def _open(folder: Path) -> Grid:
+    return Grid(*(np.asarray(np.load(folder / f"{f.name}.npy", mmap_mode="r")) for f in fields(Grid)))
+
+
+def _save(grid: Grid, folder: Path) -> None:
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    for field in fields(Grid):
+        with (folder / "partial").open("wb") as file:
+            np.save(file, getattr(grid, field.name))
+            file.flush()
+            os.fsync(file.fileno())
+        (folder / "partial").rename(folder / f"{field.name}.npy")
+
+
+def _derive(dataset: Dataset) -> Grid:
+    table = load_blocks(dataset)
+    municipality = table.arrays["municipality"]
+    run_starts = np.append(0, np.flatnonzero(np.diff(municipality)) + 1)
+    codes, run_municipalities = np.unique(municipality[run_starts], return_inverse=True)
+    avs30_m_s = np.where(table.arrays["avs30_m_s"] > 0, table.arrays["avs30_m_s"], np.float32(np.nan))
+    return Grid(
+        rows=table.cells.rows,
+        row_starts=table.cells.starts,
+        cols=table.cells.cols,
+        municipality_codes=np.array([f"{code:05}" for code in codes]),
+        run_starts=np.append(run_starts, len(municipality)),
+        run_municipalities=run_municipalities,
+        avs30_m_s=avs30_m_s,
+        amplification=amplification(np.nan_to_num(avs30_m_s, nan=FALLBACK_AVS30_M_S)).astype(np.float32),
+        day_population=table.arrays["day_population"],
+        night_population=table.arrays["night_population"],
+        buildings=table.arrays["buildings"],
+        building_total=table.arrays["buildings"].sum(axis=1),
+    )

@@ -1,0 +1,26 @@
+import logging
+import os
+from typing import Any
+
+from celery import Celery, signals
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "jrisq.settings")
+
+app = Celery("jrisq")
+app.config_from_object("django.conf:settings", namespace="CELERY")
+app.autodiscover_tasks()
+app.set_default()  # for every thread of a web process
+
+
+@signals.worker_init.connect
+def _warm_up_before_forking(**_: Any) -> None:
+    """The pool's processes inherit the compiled kernels and the mapped mesh."""
+    from django.db import connections
+
+    from hazard.events.reporting import warm_up
+
+    try:
+        warm_up()
+    except Exception:
+        logging.getLogger(__name__).exception("The warm-up failed, so the first report will be slow")
+    connections.close_all()

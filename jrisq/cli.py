@@ -1,0 +1,71 @@
+"""The `jrisq` command: Django's management commands, with the private servers running around them."""
+
+import os
+import signal
+import sys
+from contextlib import ExitStack
+from typing import Any
+
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line
+from django.db import OperationalError
+
+from .home import home_folder
+from .services.selection import private_servers
+from .services.server import ServiceError
+
+_USAGE = """\
+usage: jrisq COMMAND [OPTIONS]
+
+  demo      serve, play a drill, and print the address and the admin login
+  serve     run the web server, a worker and the scheduler
+  estimate  estimate shaking and damage from files of observations
+  replay    feed files to the running system, as a replay
+  token     print a new ingest token
+  load      load a station list
+
+`jrisq COMMAND --help` gives the options. `jrisq help` lists Django's commands too."""
+_WITHOUT_SERVERS = {"help", "version", "--version", "check", "makemessages", "compilemessages", "spectacular"}
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+def main() -> None:
+    arguments = sys.argv[1:]
+    if arguments in ([], ["-h"], ["--help"]):
+        print(_USAGE)
+        return
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "jrisq.settings")
+    # The matrices here are tiny, and idle BLAS threads spin on the cores that reports need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for number in _STOP_SIGNALS:
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup stays in force
+            signal.signal(number, _interrupt)
+    try:
+        _run(arguments)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except OperationalError as error:
+        sys.exit(f"jrisq: the database does not answer: {error}")
+    except (ServiceError, ImproperlyConfigured, OSError) as error:
+        sys.exit(f"jrisq: {error}")
+
+
+def _run(arguments: list[str]) -> None:
+    with ExitStack() as stack:
+        if arguments[0] not in _WITHOUT_SERVERS and not {"-h", "--help"} & set(arguments):
+            for server in private_servers(home_folder()):
+                stack.enter_context(server.in_use())
+        from django.conf import settings
+
+        settings.INSTALLED_APPS  # noqa: B018  (Django would hide a bad setting behind "unknown command")
+        execute_from_command_line(["jrisq", *arguments])
+
+
+def _interrupt(*_: Any) -> None:
+    """Unwinds once. A second Ctrl-C must not cut the shutdown short and strand the servers."""
+    for number in _STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+    raise KeyboardInterrupt

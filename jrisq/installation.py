@@ -1,0 +1,35 @@
+"""Makes a database ready to use, whatever state it is in."""
+
+from django.conf import settings
+from django.contrib.auth import get_user_model
+from django.core.management import call_command
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+
+from hazard.inventory.models import Dataset
+from hazard.inventory.starter import load_starter_data
+
+from .home import stored_secret
+
+ADMIN_NAME = "admin"
+
+
+def prepare_database() -> None:
+    """Migrates, and loads the starter data into a new database. Commands that start together take turns."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(hashtextextended('jrisq installation', 0))")
+    try:
+        executor = MigrationExecutor(connection)
+        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            call_command("migrate", verbosity=0, interactive=False)
+        if not Dataset.objects.exists():
+            load_starter_data()
+    finally:
+        connection.close()  # releases the lock
+
+
+def admin_password() -> str | None:
+    """The generated password of the demo's admin, who is made when missing. None once it has been changed."""
+    password, users = stored_secret(settings.JRISQ_HOME / "admin-password", 12), get_user_model().objects
+    admin = users.filter(username=ADMIN_NAME).first() or users.create_superuser(ADMIN_NAME, password=password)
+    return password if admin.check_password(password) else None

@@ -1,0 +1,49 @@
+import time
+from typing import Any
+
+from django.core.management import CommandError, CommandParser
+from tqdm import tqdm
+
+from hazard.events.health import find_problem
+from hazard.events.models import Event
+from hazard.events.playback import play, replay_steps
+from hazard.events.reporting import events_awaiting_a_report
+
+from ..base import ObservationsCommand
+
+_LAST_REPORT_TIMEOUT_S = 60
+
+
+class Command(ObservationsCommand):
+    help = "Feeds files to the running system in arrival order, labelled as a replay."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument(
+            "--speed", type=float, default=1.0, metavar="X", help="times real time (default 1)"
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        if not options["speed"] > 0:
+            raise CommandError("--speed must be above 0")
+        messages = self.read_placed_messages(options)
+        if problem := find_problem():
+            raise CommandError(
+                f"the system is not running ({problem}): start `jrisq serve` with the same settings"
+            )
+        kind = "drill" if any(m.telegram and m.telegram.training for m in messages) else "replay"
+        steps = replay_steps(messages)
+        receipts = tqdm(
+            play(steps, kind, options["speed"]), "Replaying", len(steps), unit="batch", disable=None
+        )
+        event_ids = {event_id for receipt in receipts for event_id in receipt.event_ids}
+        deadline = time.monotonic() + _LAST_REPORT_TIMEOUT_S
+        while events_awaiting_a_report().filter(pk__in=event_ids).exists() and time.monotonic() < deadline:
+            time.sleep(0.1)
+        events = Event.objects.filter(pk__in=event_ids).exclude(status=Event.Status.MERGED).order_by("pk")
+        for event in events:
+            self.stdout.write(
+                f"{event}: {event.status}, {event.reports.count()} reports, at /events/{event.pk}/"
+            )
+        if not events:
+            self.warn("The readings did not trip the trigger, so no event was opened.")

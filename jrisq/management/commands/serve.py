@@ -1,0 +1,33 @@
+from contextlib import suppress
+from typing import Any
+
+from django.core.management import CommandParser
+
+from ...installation import prepare_database
+from ...supervisor import Supervisor, reserve_port
+from .. import base
+
+
+class Command(base.Command):
+    help = "Runs the web server, a worker and the scheduler on loopback, until Ctrl-C."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--port", type=int, default=8000, metavar="N", help="default 8000; 0 takes a free one"
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        with (
+            suppress(KeyboardInterrupt),
+            reserve_port(options["port"]) as port,
+            Supervisor(port) as supervisor,
+        ):
+            prepare_database()
+            self.warn("Starting the web server, the worker and the scheduler...")
+            supervisor.start()
+            self._when_ready(supervisor)
+            supervisor.watch()
+
+    def _when_ready(self, supervisor: Supervisor) -> None:
+        self.stdout.write(f"jrisq is at {supervisor.address} (Ctrl-C stops it)")
+        self.stdout.flush()

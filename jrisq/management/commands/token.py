@@ -1,0 +1,25 @@
+from typing import Any
+
+from django.core.management import CommandError, CommandParser
+
+from hazard.events.tokens import issue_token
+from hazard.formats.records import FormatError
+from hazard.formats.values import label
+
+from ...installation import prepare_database
+from .. import base
+
+
+class Command(base.Command):
+    help = "Prints a new token for POST /api/v1/observations/. It cannot be shown again."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("name", help="who or what will use it")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        try:
+            name = label("the name", options["name"])
+        except FormatError as error:
+            raise CommandError(error) from None
+        prepare_database()
+        self.stdout.write(issue_token(name))

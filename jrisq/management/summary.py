@@ -1,0 +1,57 @@
+"""An estimate as text for a terminal."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+from hazard.events.documents import worst_hit
+from hazard.events.estimates import Estimate
+from hazard.events.rounding import approximate, damage_range
+from hazard.science import scale
+
+_MUNICIPALITIES_SHOWN = 10
+
+
+def summary_lines(estimate: Estimate, kind: str) -> Iterator[str]:
+    summary = estimate.summary
+    if kind == "drill":
+        yield "DRILL: this is not a real earthquake."
+    yield from _heading(summary)
+    if summary["buildings"] is None:
+        yield "\nNo estimate: no cell of the mesh is within the stations' reach."
+    else:
+        yield from _figures(summary)
+        yield f"\n{'Worst hit':<32}{'Class':>6}{'People at 5-':>14}{'Destroyed':>18}"
+        for row in worst_hit(estimate.sums, _MUNICIPALITIES_SHOWN):
+            yield (
+                f"  {row['code']} {row['name_en']:<24}{scale.class_of(row['max_estimated_intensity']):>6}"
+                f"{approximate(row['exposure']['5-']):>14}{damage_range(row['damage'], 'destroyed'):>18}"
+            )
+    layers = summary["dataset"]["layers"].items()
+    yield f"\n{summary['dataset']['name']}: " + ", ".join(f"{k} {layer['provenance']}" for k, layer in layers)
+    yield "These are estimates from independent software, not from NIED or JMA."
+
+
+def _heading(summary: dict[str, Any]) -> Iterator[str]:
+    time, source, stations = summary["origin_time"], summary["hypocentre"], summary["stations"]
+    facts = [f"{datetime.fromisoformat(time):%Y-%m-%d %H:%M} JST" if time else "Time unknown"]
+    if source:
+        facts.append(source["name_en"] or source["name"])
+        facts.append("magnitude unknown" if source["magnitude"] is None else f"M{source['magnitude']}")
+        facts.append("depth unknown" if source["depth_km"] is None else f"depth {source['depth_km']:g} km")
+    yield ", ".join(filter(None, facts))
+    yield f"Highest observed intensity: class {summary['max_intensity_class']}"
+    yield f"Stations: {stations['used']:,} used, {len(stations['rejected']):,} rejected"
+    for station in stations["not_received"]:
+        yield f"  not received, 5- or more: {station['station']} {station['name']}"
+
+
+def _figures(summary: dict[str, Any]) -> Iterator[str]:
+    yield f"\nPeople at each class or above ({summary['population']} population)"
+    for name in reversed(scale.CLASSES[1:]):
+        yield f"  {name:<12}{approximate(summary['exposure'][name]):>12}"
+    yield f"  {'no estimate':<12}{approximate(summary['no_estimate']['people']):>12}"
+    yield f"\n{'Buildings':<26}{'Destroyed':>12}{'Partly destroyed':>18}"
+    for method, damage in summary["damage"].items():
+        destroyed, partly = approximate(damage["destroyed"]), approximate(damage["partly_destroyed"])
+        yield f"  {method:<24}{destroyed:>12}{partly:>18}"

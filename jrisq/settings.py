@@ -1,0 +1,147 @@
+"""Everything that an operator sets is an environment variable; docs/configuration.md lists them."""
+
+import gc
+import math
+import os
+
+import dj_database_url
+from django.core.exceptions import ImproperlyConfigured
+
+from hazard.formats.text import MAX_BYTES
+
+from .home import home_folder, stored_secret
+from .services.selection import server_url
+
+
+def _number(variable: str, default: float, lowest: float = 0) -> float:
+    text = os.environ.get(variable) or str(default)
+    try:
+        if lowest <= float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise ImproperlyConfigured(f"{variable} must be a number of at least {lowest:g}, not {text!r}")
+
+
+# With Python's default, imports and large batches spend a fifth of their time collecting nothing.
+gc.set_threshold(50_000)
+
+JRISQ_HOME = home_folder()
+JRISQ_TRIGGER_STATIONS = math.ceil(_number("JRISQ_TRIGGER_STATIONS", 3, lowest=1))
+JRISQ_TRIGGER_INTENSITY = _number("JRISQ_TRIGGER_INTENSITY", 2.5)
+JRISQ_TRIGGER_WINDOW_S = _number("JRISQ_TRIGGER_WINDOW_S", 60)
+JRISQ_QUIET_PERIOD_S = _number("JRISQ_QUIET_PERIOD_S", 600)
+JRISQ_COAST_KM = _number("JRISQ_COAST_KM", 10)
+JRISQ_REACH_KM = _number("JRISQ_REACH_KM", 50, lowest=1)
+
+SECRET_KEY = os.environ.get("JRISQ_SECRET_KEY") or stored_secret(JRISQ_HOME / "secret-key", 48)
+ALLOWED_HOSTS = [
+    "localhost",
+    "127.0.0.1",
+    "[::1]",
+    *os.environ.get("JRISQ_ALLOWED_HOSTS", "").replace(",", " ").split(),
+]
+
+try:
+    DATABASES = {
+        "default": dj_database_url.parse(
+            server_url("DATABASE_URL", JRISQ_HOME),
+            engine="django.contrib.gis.db.backends.postgis",
+            conn_max_age=600,
+            conn_health_checks=True,
+        )
+    }
+except ValueError:
+    raise ImproperlyConfigured("DATABASE_URL must look like postgres://user:password@host/name") from None
+# The warning is about spatial references from strangers, and GDAL is given none.
+SILENCED_SYSTEM_CHECKS = ["gis.W001"]
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+INSTALLED_APPS = [
+    "jrisq",
+    "frontend",
+    "hazard.events",
+    "hazard.inventory",
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.gis",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "drf_spectacular",
+    "leaflet",
+    "rest_framework",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "frontend.middleware.content_security_policy",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.locale.LocaleMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+]
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ]
+        },
+    }
+]
+ROOT_URLCONF = "jrisq.urls"
+DATA_UPLOAD_MAX_MEMORY_SIZE = MAX_BYTES
+
+TIME_ZONE = "Asia/Tokyo"
+LANGUAGE_CODE = "en"
+LANGUAGES = [("ja", "日本語"), ("en", "English")]
+
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True  # files are served from their packages, so there is nothing to collect
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "PAGE_SIZE": 50,
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "jrisq",
+    "VERSION": "1",
+    "DESCRIPTION": "Estimates from independent software, not from NIED or JMA.",
+    "ENUM_GENERATE_CHOICE_DESCRIPTION": False,
+    "POSTPROCESSING_HOOKS": [],
+}
+
+CELERY_BROKER_URL = server_url("CELERY_BROKER_URL", JRISQ_HOME)
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+# A request must not hang on a dead broker: the sweep asks again for whatever was not queued.
+CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_timeout": 5}
+CELERY_TASK_PUBLISH_RETRY_POLICY = {"max_retries": 1, "interval_start": 0}
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_PROC_ALIVE_TIMEOUT = 300  # a process warms up before it takes tasks
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_BEAT_SCHEDULE = {
+    "sweep": {"task": "hazard.events.tasks.sweep", "schedule": 1, "options": {"expires": 10}}
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"django.request": {"level": "ERROR"}},
+}

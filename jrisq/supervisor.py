@@ -1,0 +1,144 @@
+"""Runs the web server, a worker and the scheduler, and restarts whichever dies."""
+
+import ctypes
+import logging
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from http.client import HTTPConnection, HTTPException
+from pathlib import Path
+from typing import Any, Self
+
+from django.conf import settings
+
+from hazard.events.health import forget_worker
+
+from .services.selection import private_servers
+from .services.server import ServiceError
+
+_logger = logging.getLogger(__name__)
+_LOOPBACK = "127.0.0.1"
+_CHECK_INTERVAL_S, _READY_TIMEOUT_S, _STOP_TIMEOUT_S = 1.0, 300, 10
+_PR_SET_PDEATHSIG = 1
+
+
+def reserve_port(port: int) -> socket.socket:
+    """Port 0 takes any free one."""
+    listener = socket.socket()
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    try:
+        listener.bind((_LOOPBACK, port))
+    except (OSError, OverflowError) as error:
+        listener.close()
+        raise ServiceError(f"Port {port} cannot be used ({error}). Choose another with --port.") from None
+    return listener
+
+
+class Supervisor:
+    def __init__(self, listener: socket.socket) -> None:
+        self._listener, self._port = listener, listener.getsockname()[1]
+        self.address = f"http://{_LOOPBACK}:{self._port}/"
+        self._worker_name = f"jrisq-{self._port}@{socket.gethostname()}"
+        celery = ["celery", "--app=jrisq.celery", "--quiet"]
+        self._commands = {
+            "worker": [
+                *celery, "worker", f"--hostname={self._worker_name}", "--concurrency=2",
+                "--without-gossip", "--without-mingle", "--without-heartbeat",
+            ],
+            "web server": [
+                "gunicorn", "jrisq.wsgi", f"--bind=fd://{listener.fileno()}", "--preload", "--workers=2",
+                "--threads=4", "--graceful-timeout=3", "--log-level=warning", "--no-control-socket",
+            ],
+            "scheduler": [*celery, "beat", "--scheduler=celery.beat:Scheduler"],
+        }  # fmt: skip
+        self._processes: dict[str, subprocess.Popen] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: Any) -> None:
+        for process in self._processes.values():
+            process.terminate()
+        deadline = time.monotonic() + _STOP_TIMEOUT_S
+        for process in self._processes.values():
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(max(deadline - time.monotonic(), 0))
+            _end_group(process)
+        with suppress(Exception):  # the database may be why we are stopping
+            forget_worker(self._worker_name)
+
+    def start(self) -> None:
+        """Returns once a report can be made."""
+        forget_worker(self._worker_name)  # a heartbeat from before a crash would pass for readiness
+        for name in self._commands:
+            self._spawn(name)
+        deadline = time.monotonic() + _READY_TIMEOUT_S
+        while not self._is_ready():
+            for name, process in self._processes.items():
+                if process.poll() is not None:
+                    raise ServiceError(f"The {name} stopped while starting; its message is above.")
+            if time.monotonic() > deadline:
+                raise ServiceError(f"The system did not become ready: see {self.address}healthz")
+            time.sleep(0.1)
+
+    def watch(self, duration_s: float = float("inf")) -> None:
+        deadline = time.monotonic() + duration_s
+        while (remaining_s := deadline - time.monotonic()) > 0:
+            time.sleep(min(remaining_s, _CHECK_INTERVAL_S))
+            for server in private_servers(settings.JRISQ_HOME):
+                if not server.is_running():
+                    _logger.warning("The private %s stopped, and is being restarted", server.name)
+                    try:
+                        server.ensure_running()
+                    except ServiceError as error:
+                        _logger.error("%s", error)
+            for name, process in self._processes.items():
+                if process.poll() is not None:
+                    _logger.warning("The %s stopped, and is being restarted", name)
+                    _end_group(process)
+                    self._spawn(name)
+
+    def _spawn(self, name: str) -> None:
+        # -P keeps the current folder off the import path; the project's own is put on it instead.
+        import_path = [str(Path(__file__).parents[1]), *filter(None, [os.environ.get("PYTHONPATH")])]
+        self._processes[name] = subprocess.Popen(
+            [sys.executable, "-P", "-m", *self._commands[name]],
+            stdin=subprocess.DEVNULL,
+            stdout=sys.stderr,
+            cwd=settings.JRISQ_HOME,
+            env=os.environ
+            | {
+                "PYTHONPATH": os.pathsep.join(import_path),
+                "JRISQ_HOME": str(settings.JRISQ_HOME),
+                "CELERY_SKIP_CHECKS": "1",
+                "PYTHONWARNINGS": "ignore:You're running the worker with superuser",
+            },
+            pass_fds=[self._listener.fileno()] if name == "web server" else [],
+            start_new_session=True,
+            preexec_fn=_die_with_parent if sys.platform == "linux" else None,
+        )
+
+    def _is_ready(self) -> bool:
+        connection = HTTPConnection(_LOOPBACK, self._port, timeout=5)
+        try:
+            connection.request("GET", "/healthz")
+            return connection.getresponse().status == 200
+        except (OSError, HTTPException):
+            return False
+        finally:
+            connection.close()
+
+
+def _die_with_parent() -> None:
+    """So that `kill -9` of the supervisor leaves nothing holding the port."""
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+
+
+def _end_group(process: subprocess.Popen) -> None:
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(process.pid, signal.SIGKILL)
+    process.wait()

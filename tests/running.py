@@ -1,0 +1,107 @@
+"""The product as real processes, for the system tests and the benchmarks."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+import urllib.error
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+
+CHECKOUT = Path(__file__).parents[1]
+REFERENCE_DATA = Path(os.environ.get("JRISQ_REFERENCE_DATA") or CHECKOUT.parent / "shared" / "data")
+_DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+def wait_for(condition, timeout_s=60, interval_s=0.05):
+    deadline = time.monotonic() + timeout_s
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(interval_s)
+    return result
+
+
+def processes_of(home):
+    """Ids and command lines of the live processes that were started with this home. Linux only."""
+    found = {}
+    for folder in Path("/proc").glob("[0-9]*"):
+        try:
+            started_here = os.fsencode(f"JRISQ_HOME={home}") in (folder / "environ").read_bytes().split(b"\0")
+            # PostgreSQL and Redis overwrite their environment, but their log stays open.
+            if started_here or (folder / "fd" / "2").readlink().is_relative_to(home / "logs"):
+                found[int(folder.name)] = (folder / "cmdline").read_text().replace("\0", " ")
+        except OSError:
+            continue
+    return found
+
+
+class Installation:
+    def __init__(self, home, **environment):
+        self.home = home.resolve()
+        inherited = {k: v for k, v in os.environ.items() if not re.match("DJANGO_|DATABASE_URL|CELERY_", k)}
+        self.environment = inherited | {"JRISQ_HOME": str(self.home), "TZ": "UTC"} | environment
+
+    def start(self, *arguments, **options):
+        command = [sys.executable, str(CHECKOUT / "manage.py"), *map(str, arguments)]
+        return subprocess.Popen(command, env=self.environment, text=True, stdin=subprocess.DEVNULL, **options)
+
+    def run(self, *arguments):
+        process = self.start(*arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        stdout, stderr = process.communicate(timeout=300)
+        return subprocess.CompletedProcess(arguments, process.returncode, stdout, stderr)
+
+    def output(self, *arguments):
+        result = self.run(*arguments)
+        assert result.returncode == 0, result.stderr
+        return result.stdout.strip()
+
+    @contextmanager
+    def serving(self, command="serve"):
+        self.home.mkdir(parents=True, exist_ok=True)
+        log = self.home / "stderr.txt"
+        with log.open("w") as stderr:
+            process = self.start(command, "--port", "0", stdout=subprocess.PIPE, stderr=stderr)
+        with process:
+            try:
+                address = re.search(r"http://\S+(?=/)", process.stdout.readline())
+                assert address, log.read_text()
+                yield Site(address[0], process, log)
+            finally:
+                process.send_signal(signal.SIGINT)
+
+
+class Site:
+    def __init__(self, address, process, log):
+        self.address, self.process, self.log = address, process, log
+
+    def request(self, path, body=None, headers=None):
+        try:
+            with _DIRECT.open(
+                urllib.request.Request(self.address + path, body, headers or {}), timeout=60
+            ) as answer:
+                return answer.status, answer.read()
+        except urllib.error.HTTPError as error:
+            return error.code, error.read()
+
+    def get(self, path):
+        status, body = self.request(path)
+        return json.loads(body) if status == 200 else None
+
+    def post(self, body, token):
+        body = json.dumps(body).encode() if isinstance(body, list) else body
+        status, answer = self.request("/api/v1/observations/", body, {"Authorization": f"Token {token}"})
+        assert status == 202, answer
+        return json.loads(answer)
+
+    def report(self, event_id, stations=None):
+        """The latest report, once there is one, and it has that many stations."""
+
+        def latest():
+            report = self.get(f"/api/v1/events/{event_id}/reports/latest/")
+            return report and stations in (None, report["stations"]["used"]) and report
+
+        return wait_for(latest)

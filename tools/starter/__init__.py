@@ -1,0 +1,1 @@
+"""Derives the files in fixtures/ from public packages. See fixtures/README.md."""
