@@ -22,7 +22,7 @@ from hazard.inventory.grid import grid_of
 from hazard.science import mesh
 from tests.oracle import PlainMesh, plain_report
 
-_ROUNDS = 5
+_ROUNDS = 3
 
 
 def run(telegram: bytes) -> None:
@@ -76,7 +76,14 @@ def _gmt_runs(estimate: Estimate, folder: Path) -> dict[str, Callable[[], Any]]:
     np.savetxt(folder / "stations.txt", np.column_stack([lon, lat, bedrock]))
     west, east = mesh.centre_lon(mesh.col_of([min(lon), max(lon)]))
     south, north = mesh.centre_lat(mesh.row_of([min(lat), max(lat)]))
-    command = ["gmt", "triangulate", "stations.txt", f"-R{west}/{east}/{south}/{north}", "-I11.25s/7.5s"]
+    command = [
+        "gmt",
+        "triangulate",
+        "stations.txt",
+        f"-R{west}/{east}/{south}/{north}",
+        "-I11.25s/7.5s",
+        "-Ve",
+    ]
 
     def runner(output: str) -> Callable[[], Any]:
         return lambda: subprocess.run([*command, output], cwd=folder, check=True, stdout=subprocess.DEVNULL)

@@ -31,13 +31,9 @@ def run(telegram: bytes, installation: Installation) -> None:
             together_mb = sum(_memory_mb(pid, "smaps_rollup", "Pss") for pid in workers)
         typical_s, slow_s = np.percentile(seconds, [50, 95])
         print(f"POST to a visible report, {case}, {_EARTHQUAKES} earthquakes")
-        print(
-            f"  first after the start {seconds[0]:.2f} s, median {typical_s:.2f} s, 95th percentile {slow_s:.2f} s"
-        )
+        print(f"  first {seconds[0]:.2f} s, median {typical_s:.2f} s, 95th percentile {slow_s:.2f} s")
         print(f"  the paper's {_PAPER_S} s is {_PAPER_S / slow_s:.0f} x that")
-        print(
-            f"  worker: largest process {peak_mb:.0f} MB at its peak, all {len(workers)} together {together_mb:.0f} MB"
-        )
+        print(f"  worker: largest peak {peak_mb:.0f} MB, all {len(workers)} processes {together_mb:.0f} MB")
         Station.objects.all().delete()
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_total_relation_size(%s)", [Report._meta.db_table])

@@ -57,6 +57,7 @@ def panel_context(selection: Selection) -> dict[str, Any]:
         "report": report,
         "summary": summary,
         "exposure": [(name, summary["exposure"][name]) for name in reversed(scale.CLASSES[4:])],
+        "layers": sorted(summary["dataset"]["layers"].items()),
         "exposure_from_5_lower": summary["exposure"]["5-"],
         "methods": [(method, summary["damage"][method["slug"]]) for method in report.conditions["methods"]],
         "has_unpublished_curves": any(

@@ -1,8 +1,10 @@
+import gc
 import logging
 import os
 from typing import Any
 
 from celery import Celery, signals
+from django.db import close_old_connections, connections
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "jrisq.settings")
 
@@ -15,8 +17,6 @@ app.set_default()  # for every thread of a web process
 @signals.worker_init.connect
 def _warm_up_before_forking(**_: Any) -> None:
     """The pool's processes inherit the compiled kernels and the mapped mesh."""
-    from django.db import connections
-
     from hazard.events.reporting import warm_up
 
     try:
@@ -24,3 +24,9 @@ def _warm_up_before_forking(**_: Any) -> None:
     except Exception:
         logging.getLogger(__name__).exception("The warm-up failed, so the first report will be slow")
     connections.close_all()
+    gc.freeze()
+
+
+@signals.task_prerun.connect
+def _drop_dead_connections(**_: Any) -> None:
+    close_old_connections()

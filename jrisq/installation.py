@@ -13,19 +13,19 @@ from .home import stored_secret
 
 ADMIN_NAME = "admin"
 
+_LOCK = "hashtextextended('jrisq installation', 0)"
+
 
 def prepare_database() -> None:
     """Migrates, and loads the starter data into a new database. Commands that start together take turns."""
     with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_lock(hashtextextended('jrisq installation', 0))")
-    try:
+        cursor.execute(f"SELECT pg_advisory_lock({_LOCK})")  # a command that fails releases it by ending
         executor = MigrationExecutor(connection)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
             call_command("migrate", verbosity=0, interactive=False)
         if not Dataset.objects.exists():
             load_starter_data()
-    finally:
-        connection.close()  # releases the lock
+        cursor.execute(f"SELECT pg_advisory_unlock({_LOCK})")
 
 
 def admin_password() -> str | None:

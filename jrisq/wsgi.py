@@ -1,24 +1,28 @@
+import gc
 import os
 
 from django.core.wsgi import get_wsgi_application
+from django.db import connections
+from django.urls import reverse
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "jrisq.settings")
 application = get_wsgi_application()
 
 
 def _warm_up() -> None:
-    """Does before the first request what would otherwise delay it: imports, place names and kernels."""
-    from django.db import connections
-    from django.urls import reverse
-
+    """Does before the first request what would otherwise delay it."""
     from hazard.events.reporting import warm_up
     from hazard.inventory.datasets import current_dataset
     from hazard.inventory.gazetteer import gazetteer_of
 
-    reverse("healthz")
+    from .celery import app
+
+    reverse("healthz")  # imports every view
+    app.connection_for_write().get_transport_cls()  # imports the broker's client, without connecting
     gazetteer_of(current_dataset())
     warm_up()
     connections.close_all()  # forked processes must not share one
+    gc.freeze()  # or a collection in mid-request would walk, and so copy, all that they inherit
 
 
 _warm_up()

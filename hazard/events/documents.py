@@ -11,13 +11,13 @@ from hazard.science import mesh
 from hazard.science.fragility import BUILDING_CLASSES
 
 from .estimates import Estimate
-from .ground_motion import bedrock_surface, shown_intensity
+from .ground_motion import bedrock_surface, shown_intensities
 from .placement import POSITION_FLAGS
 from .sums import Sums, damage_figures
 
 
-def full_document(estimate: Estimate) -> dict[str, Any]:
-    """The summary, with the regions that have an estimate, the flagged stations and the conditions."""
+def report_document(estimate: Estimate) -> dict[str, Any]:
+    """The summary, with the prefectures that have an estimate, the flagged stations and the conditions."""
     flagged = [
         {"station": row["station"], "name": row["name"], "reason": "; ".join(row["flags"])}
         for row in station_rows(estimate)
@@ -27,8 +27,12 @@ def full_document(estimate: Estimate) -> dict[str, Any]:
         "stations": estimate.summary["stations"] | {"flagged": flagged},
         "conditions": estimate.conditions,
         "prefectures": _regions(estimate.sums, Prefecture, code_length=2),
-        "municipalities": _regions(estimate.sums, Municipality, code_length=5),
     }
+
+
+def municipality_rows(sums: Sums) -> list[dict[str, Any]]:
+    """Those that have an estimate."""
+    return _regions(sums, Municipality, code_length=5)
 
 
 def station_rows(estimate: Estimate) -> list[dict[str, Any]]:
@@ -48,8 +52,8 @@ def worst_hit(sums: Sums, count: int) -> list[dict[str, Any]]:
     damaged = sums.damage.sum(axis=2).max(axis=1, initial=0)
     ranked = np.lexsort((-sums.max_pgv_cm_s, -damaged.round()))
     rows = ranked[sums.has_estimate()[ranked]][:count]
-    names = _names(Municipality)
-    return [names[sums.codes[row]] | sums.figures(slice(row, row + 1)) for row in rows]
+    regions = {region["code"]: region for region in municipality_rows(sums.of_rows(np.sort(rows)))}
+    return [regions[code] for code in sums.codes[rows]]
 
 
 def cell_document(estimate: Estimate, row: int, col: int) -> dict[str, Any] | None:
@@ -70,7 +74,7 @@ def cell_document(estimate: Estimate, row: int, col: int) -> dict[str, Any] | No
         "lat": float(mesh.centre_lat(row)),
         "lon": float(mesh.centre_lon(col)),
         "municipality": str(grid.municipality_of(cell)),
-        "intensity": shown_intensity(pgv_cm_s),
+        "intensity": shown_intensities(np.array([pgv_cm_s]))[0],
         "pgv_cm_s": round(pgv_cm_s, 3) if is_known else None,
         "avs30_m_s": avs30_m_s if avs30_m_s > 0 else None,
         "people": round(float(grid.people(estimate.summary["population"])[cell]), 3),
@@ -89,16 +93,6 @@ def cell_document(estimate: Estimate, row: int, col: int) -> dict[str, Any] | No
 
 
 def _regions(sums: Sums, model: type[Region], code_length: int) -> list[dict[str, Any]]:
-    names = _names(model)
-    # Codes are sorted, so a region's municipalities are side by side.
-    codes, starts = np.unique(sums.codes.astype(f"U{code_length}"), return_index=True)
-    spans, has_estimate = map(slice, starts, [*starts[1:], None]), sums.has_estimate()
-    return [
-        names[code] | sums.figures(rows)
-        for code, rows in zip(codes, spans, strict=True)
-        if has_estimate[rows].any()
-    ]
-
-
-def _names(model: type[Region]) -> dict[str, dict[str, Any]]:
-    return {region["code"]: region for region in model.objects.values("code", "name", "name_en")}
+    names = {region["code"]: region for region in model.objects.values("code", "name", "name_en")}
+    figures = sums.figures_by_region(code_length)
+    return [names[code] | region for code, region in figures.items() if region["buildings"] is not None]

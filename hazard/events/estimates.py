@@ -36,20 +36,20 @@ class Estimate:
 
     @classmethod
     def from_report(cls, report: Report) -> "Estimate":
-        with np.load(io.BytesIO(report.sums)) as arrays:
+        with np.load(io.BytesIO(zlib.decompress(report.sums))) as arrays:
             sums = Sums(**arrays)
         stations = json.loads(zlib.decompress(report.stations))
         return cls(report.dataset, report.conditions, report.summary, stations, sums)
 
     def report_columns(self) -> dict[str, Any]:
         sums = io.BytesIO()
-        np.savez_compressed(sums, **vars(self.sums))
+        np.savez(sums, **vars(self.sums))
         return {
             "dataset": self.dataset,
             "conditions": self.conditions,
             "summary": self.summary,
             "stations": zlib.compress(json.dumps(self.stations).encode(), 1),
-            "sums": sums.getvalue(),
+            "sums": zlib.compress(sums.getvalue(), 1),
         }
 
 
@@ -79,7 +79,7 @@ def compute_estimate(evidence: Evidence, dataset: Dataset, conditions: dict[str,
                 if r.precision == "lower_bound"
             ],
         },
-        **sums.figures(),
+        **sums.national_figures(),
         "dataset": describe_dataset(dataset),
         "warnings": _warnings(evidence, stations, sums),
     }

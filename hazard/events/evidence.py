@@ -1,6 +1,6 @@
 """What stands, of everything that was received about one earthquake. Arrival order plays no part."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -36,7 +36,9 @@ def gather_evidence(messages: Iterable[Message]) -> Evidence:
         rival = best.get(reading.station)
         if rival is None or _rank(reading) > _rank(rival):
             best[reading.station] = reading
-    rejected = {(r.station, r.reason, 0 if r.station else r.row): r for m in counted for r in m.rejected}
+    rejected = {
+        (r.station, r.reason, 0 if r.station else r.row): r for m in counted for r in _still_rejected(m, best)
+    }
     hypocentre = latest_hypocentre(standing)
     first_time = min((reading.time for reading in readings if reading.time), default=None)
     return Evidence(
@@ -77,6 +79,11 @@ def is_triggered_by(readings: Sequence[Reading]) -> bool:
         level=settings.JRISQ_TRIGGER_INTENSITY,
         window_s=settings.JRISQ_TRIGGER_WINDOW_S,
     )
+
+
+def _still_rejected(message: Message, used: Container[str]) -> list[Rejection]:
+    """Another feed's copy of a telegram may have placed a station that this one could not."""
+    return [r for r in message.rejected if not (message.telegram and r.station in used)]
 
 
 def _detail(head: TelegramHead) -> tuple[bool, str]:

@@ -55,16 +55,19 @@ def intensity_at(surface: Surface, grid: Grid, lat: ArrayLike, lon: ArrayLike) -
     """At exact positions, on the ground of their cells. None at sea and out of the stations' reach."""
     cell = grid.cell_near(lat, lon)
     pgv_cm_s = np.where(cell >= 0, surface.at_points(lat, lon) * grid.amplification[cell], np.nan)
-    return [shown_intensity(pgv) for pgv in pgv_cm_s.tolist()]
+    return shown_intensities(pgv_cm_s)
 
 
-def shown_intensity(pgv_cm_s: float) -> float | None:
+def shown_intensities(pgv_cm_s: NDArray) -> list[float | None]:
     """To two decimals, but never rounded up into a class that the place did not reach."""
-    if not pgv_cm_s > 0:
-        return None
-    intensity = round(float(intensity_from_pgv(pgv_cm_s)), 2)
-    reached = np.searchsorted(CLASS_FROM_PGV_CM_S, pgv_cm_s, side="right")
-    return round(intensity - 0.01, 2) if scale.class_index(intensity) > reached else intensity
+    is_known = pgv_cm_s > 0
+    intensity = intensity_from_pgv(np.where(is_known, pgv_cm_s.astype(float), 1)).round(2)
+    intensity -= 0.01 * (
+        scale.class_index(intensity) > np.searchsorted(CLASS_FROM_PGV_CM_S, pgv_cm_s, side="right")
+    )
+    return [
+        value if known else None for value, known in zip(intensity.round(2).tolist(), is_known, strict=True)
+    ]
 
 
 def _surface(lat: NDArray, lon: NDArray, bedrock_pgv_cm_s: NDArray, conditions: dict[str, Any]) -> Surface:

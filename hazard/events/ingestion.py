@@ -12,7 +12,7 @@ from .models import Batch, Event, Kind, Observation, Telegram
 from .placement import POSITION_FLAGS, place_readings
 from .regrouping import Entry, Window
 from .stations import learn_stations
-from .store import head_of, load_readings, save_batch, save_readings
+from .store import head_of, load_readings, save_batch, save_telegram_readings
 from .streams import LIVE, TRAINING, Stream, lock_stream
 from .tasks import request_report
 
@@ -88,7 +88,7 @@ def _add_readings(stream: Stream, message: Message, new_batch: partial[Batch]) -
     batch, changed = None, []
     if new_entries:
         batch = new_batch()
-        changed = window.regroup(batch, new_entries)
+        changed = window.regroup(batch, message, new_entries)
         if stream == LIVE:
             learn_stations(entry.reading for entry in new_entries)
     return batch, [Accepted(reading, entry.event_id, seen) for reading, entry, seen in rows], changed
@@ -104,8 +104,8 @@ def _add_telegram(
     batch, changed = None, []
     if not is_duplicate:
         batch = new_batch()
-        save_readings(batch, message.readings, [None] * len(message.readings))
-        changed = Window(stream.name, stream.kind, (), head.event_id).regroup(batch, ())
+        save_telegram_readings(batch, message.readings)
+        changed = Window(stream.name, stream.kind, (), head.event_id).regroup(batch, message)
     event_id = siblings.values_list("event_id", flat=True).first()
     return batch, [Accepted(reading, event_id, is_duplicate) for reading in message.readings], changed
 

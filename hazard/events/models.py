@@ -115,14 +115,17 @@ class Telegram(models.Model):
 
 
 class Observation(models.Model):
-    """A placed reading. One that came in a telegram has no event of its own: it follows its telegram."""
+    """A placed reading. One from a telegram has no stream or event of its own: it follows its telegram."""
 
     batch = models.ForeignKey(Batch, models.CASCADE, related_name="observations")
-    event = models.ForeignKey(Event, models.PROTECT, null=True, blank=True, related_name="observations")
+    event = models.ForeignKey(
+        Event, models.PROTECT, null=True, blank=True, related_name="observations", db_index=False
+    )
+    stream = models.CharField(max_length=50, blank=True)
     station = models.TextField()
     intensity = models.FloatField()
     precision = models.CharField(max_length=20)
-    time = models.DateTimeField(db_index=True)
+    time = models.DateTimeField()
     lat = models.FloatField()
     lon = models.FloatField()
     name = models.TextField(blank=True)
@@ -131,6 +134,12 @@ class Observation(models.Model):
     city_code = models.CharField(max_length=5, blank=True)
     position_source = models.CharField(max_length=20)
     row = models.PositiveIntegerField()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["stream", "time"], condition=~models.Q(stream=""), name="direct_by_time"),
+            models.Index(fields=["event"], condition=models.Q(event__isnull=False), name="direct_by_event"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.station}: {self.intensity}"

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime
 
 from hazard.formats.names import station_key
@@ -10,9 +9,8 @@ from hazard.formats.records import Message, Reading, Rejection
 from hazard.formats.station_lists import ListedStation
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.gazetteer import gazetteer_of
-from hazard.science.geometry import distance_km
 
-from .stations import find_stations
+from .stations import stations_by_code, stations_by_name
 
 POSITION_FLAGS = {
     "town": "in no station list: placed at the town in its name",
@@ -20,7 +18,7 @@ POSITION_FLAGS = {
 }
 
 _JMA_CODE_DIGITS = 7
-_SAME_PLACE_KM = 30
+_SAME_PLACE_DEGREES = 0.3
 
 
 def place_readings(message: Message, extra_stations: Sequence[ListedStation] = ()) -> Message:
@@ -43,14 +41,14 @@ def place_readings(message: Message, extra_stations: Sequence[ListedStation] = (
 class _Directory:
     def __init__(self, readings: Sequence[Reading], extra_stations: Sequence[ListedStation]) -> None:
         self._gazetteer = gazetteer_of(current_dataset())
-        codes = list({code for r in readings for code in (r.station, _with_leading_zero(r.station))})
-        names = list({station_key(r.name or r.station) for r in readings if r.lat is None} - {""})
-        self._by_code = {
-            _with_leading_zero(station.code): station
-            for station in (*find_stations(codes, names), *extra_stations)
-        }
+        codes = {code for r in readings for code in (r.station, _with_leading_zero(r.station))}
+        self._by_code = {_with_leading_zero(s.code): s for s in (*stations_by_code(codes), *extra_stations)}
+        unknown = [
+            r for r in readings if r.lat is None and _with_leading_zero(r.station) not in self._by_code
+        ]
+        named = stations_by_name({station_key(r.name or r.station) for r in unknown})
         self._by_name = defaultdict(list)
-        for station in self._by_code.values():
+        for station in {s.code: s for s in (*named, *extra_stations)}.values():
             self._by_name[station_key(station.name)].append(station)
 
     def place(self, reading: Reading) -> Reading | None:
@@ -59,35 +57,30 @@ class _Directory:
             code = max(listed.code, reading.station, key=len)
             if reading.lat is None:
                 return _at_station(reading, code, listed, "code")
-            return replace(reading, station=code, avs30_m_s=reading.avs30_m_s or listed.avs30_m_s)
+            return reading._replace(station=code, avs30_m_s=reading.avs30_m_s or listed.avs30_m_s)
         if reading.lat is not None:
             return reading
         if listed := self._named(reading):
             return _at_station(reading, reading.station, listed, "name")
         if place := self._gazetteer.find(reading.name or reading.station, reading.city_code):
             source = "town" if place.is_town else "municipality"
-            return replace(reading, lat=place.lat, lon=place.lon, position_source=source)
+            return reading._replace(lat=place.lat, lon=place.lon, position_source=source)
         return None
 
     def _named(self, reading: Reading) -> ListedStation | None:
         key = station_key(reading.name or reading.station)
         namesakes = self._by_name.get(key, []) if key else []
-        if len(namesakes) <= 1:
-            return next(iter(namesakes), None)
-        lats, lons = [s.lat for s in namesakes], [s.lon for s in namesakes]
-        if distance_km(lats, lons, lats[0], lons[0]).max() > _SAME_PLACE_KM:
+        positions = {(station.lat, station.lon) for station in namesakes}
+        if _are_far_apart(positions):
             centre = self._gazetteer.centre_of(reading.city_code)
-            namesakes = [
-                s for s in namesakes if centre and distance_km(s.lat, s.lon, *centre) <= _SAME_PLACE_KM
-            ]
+            namesakes = [s for s in namesakes if centre and not _are_far_apart({(s.lat, s.lon), centre})]
         return max(
             namesakes, key=lambda s: (not s.from_catalogue, _was_open(s, reading.time), s.code), default=None
         )
 
 
 def _at_station(reading: Reading, code: str, listed: ListedStation, source: str) -> Reading:
-    return replace(
-        reading,
+    return reading._replace(
         station=code,
         lat=listed.lat,
         lon=listed.lon,
@@ -95,6 +88,10 @@ def _at_station(reading: Reading, code: str, listed: ListedStation, source: str)
         avs30_m_s=reading.avs30_m_s or listed.avs30_m_s,
         position_source=source,
     )
+
+
+def _are_far_apart(positions: set[tuple[float, float]]) -> bool:
+    return any(max(axis) - min(axis) > _SAME_PLACE_DEGREES for axis in zip(*positions, strict=True))
 
 
 def _with_leading_zero(code: str) -> str:

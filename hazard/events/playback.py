@@ -57,7 +57,7 @@ def arriving(evidence: Evidence) -> list[Reading]:
     travel_s = np.hypot(distance_km(lat, lon, *source), depth_km) / S_WAVE_KM_S
     origin_time = evidence.origin_time or timezone.now()
     return [
-        replace(reading, time=origin_time + timedelta(seconds=round(seconds, 1)))
+        reading._replace(time=origin_time + timedelta(seconds=round(seconds, 1)))
         for reading, seconds in zip(evidence.readings, travel_s.tolist(), strict=True)
     ]
 

@@ -14,7 +14,7 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
-from hazard.formats.records import Hypocentre, Reading
+from hazard.formats.records import Hypocentre, Message, Reading
 from hazard.inventory.datasets import current_dataset
 
 from .association import Earthquake, associate
@@ -22,7 +22,7 @@ from .conditions import current_conditions
 from .evidence import Evidence, gather_evidence
 from .models import Batch, Event, Observation, Telegram
 from .signals import event_status_changed
-from .store import READING_COLUMNS, save_readings, telegram_messages
+from .store import READING_COLUMNS, save_direct_readings, telegram_messages
 
 # Waves cross Japan in ten minutes. Twice that is read, so that no earthquake in range is cut short.
 _IN_RANGE, _READ = timedelta(minutes=10), timedelta(minutes=20)
@@ -49,22 +49,26 @@ class Window:
         told = in_stream.filter(jma_event_id=jma_event_id).exclude(origin_time=None)
         times = sorted({*times, *told.values_list("origin_time", flat=True)})
         self._spans = _spans(times, _IN_RANGE)
-        direct = Observation.objects.filter(
-            _within("time", times), batch__stream=stream, batch__telegram=None
-        )
+        direct = Observation.objects.filter(_within("time", times), stream=stream)
         self.entries = [
             Entry(Reading(*columns), pk, event_id)
             for pk, event_id, *columns in direct.values_list("pk", "event_id", *READING_COLUMNS)
         ]
         nearby = in_stream.filter(_within("origin_time", times) | Q(jma_event_id=jma_event_id))
-        self._telegrams = defaultdict(list)
+        self._telegrams: dict[str | None, list[Telegram]] = {}
         for telegram in in_stream.filter(jma_event_id__in=nearby.values("jma_event_id")):
-            self._telegrams[telegram.jma_event_id].append(telegram)
+            self._telegrams.setdefault(telegram.jma_event_id, []).append(telegram)
 
-    def regroup(self, batch: Batch, new_entries: Sequence[Entry]) -> list[Event]:
+    def regroup(self, batch: Batch, message: Message, new_entries: Sequence[Entry] = ()) -> list[Event]:
         """Stores the new readings, sets their `event_id`, and returns the events that changed."""
         self.entries += new_entries
-        announced = {key: _announcement(found) for key, found in self._telegrams.items()}
+        if not self.entries:  # earthquakes that only telegrams tell of cannot affect each other
+            self._telegrams = {
+                key: found for key, found in self._telegrams.items() if key == self._jma_event_id
+            }
+        announced = {
+            key: _announcement(found, {batch.pk: message}) for key, found in self._telegrams.items() if key
+        }
         earthquakes = associate([entry.reading for entry in self.entries], announced)
         earthquakes = [earthquake for earthquake in earthquakes if self._is_in_range(earthquake, announced)]
         heirs = self._heirs(earthquakes)
@@ -80,7 +84,8 @@ class Window:
                 self._describe(event, earthquake, evidence)
             for absorbed in inherited[1:]:
                 absorbed.status, absorbed.merged_into = Event.Status.MERGED, event
-        save_readings(batch, [e.reading for e in new_entries], [e.event_id for e in new_entries])
+        if new_entries:
+            save_direct_readings(batch, ((entry.reading, entry.event_id) for entry in new_entries))
         return [_revise(events[pk]) for pk in sorted(changed)]
 
     def _is_in_range(self, earthquake: Earthquake, announced: dict[str, Evidence]) -> bool:
@@ -142,9 +147,9 @@ class Window:
         )
 
 
-def _announcement(telegrams: Sequence[Telegram]) -> Evidence:
+def _announcement(telegrams: Sequence[Telegram], at_hand: dict[int, Message]) -> Evidence:
     """What the telegrams say. After a cancellation, what they had said: it tells which event to withdraw."""
-    evidence = gather_evidence(telegram_messages(telegrams))
+    evidence = gather_evidence(telegram_messages(telegrams, at_hand))
     if evidence.cancelled:
         before = gather_evidence(telegram_messages(t for t in telegrams if not t.cancelled))
         return replace(before, cancelled=True)

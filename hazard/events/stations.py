@@ -1,9 +1,8 @@
 """The register of stations."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
-from django.db import transaction
-from django.db.models import FloatField, Func, Q, QuerySet
+from django.db import connection, transaction
 
 from hazard.formats.names import station_key
 from hazard.formats.records import Reading
@@ -28,26 +27,28 @@ def learn_stations(readings: Iterable[Reading]) -> None:
         for r in readings
         if r.position_source == "given" and r.lat is not None and r.lon is not None
     }
-    known = Station.objects.filter(code__in=list(given))
-    settled = {s.code for s in _as_listed(known) if s == given[s.code]}
-    settled.update(known.exclude(source=Station.Source.OBSERVATION).values_list("code", flat=True))
+    settled = {s.code for s in stations_by_code(given) if s == given[s.code]}
+    settled.update(s.code for s in _select("code = ANY(%s) AND source <> 'observation'", given))
     _save([_as_row(s, "observation") for code, s in given.items() if code not in settled])
 
 
-def find_stations(codes: Sequence[str], name_keys: Sequence[str]) -> list[ListedStation]:
-    return _as_listed(Station.objects.filter(Q(code__in=codes) | Q(name_key__in=name_keys)))
+def stations_by_code(codes: Iterable[str]) -> list[ListedStation]:
+    return _select("code = ANY(%s)", codes)
 
 
-def _as_listed(stations: QuerySet) -> list[ListedStation]:
-    # Plain numbers: building thousands of GEOS points would take longer than the report.
-    lat, lon = (
-        Func("position", function=function, output_field=FloatField()) for function in ("ST_Y", "ST_X")
-    )
-    from_catalogue = Q(source=Station.Source.CATALOGUE)
-    rows = stations.values_list(
-        "code", "name", lat, lon, "avs30_m_s", "opened_at", "closed_at", from_catalogue
-    )
-    return [ListedStation(*row) for row in rows]
+def stations_by_name(name_keys: Iterable[str]) -> list[ListedStation]:
+    return _select("name_key = ANY(%s)", name_keys)
+
+
+def _select(condition: str, keys: Iterable[str]) -> list[ListedStation]:
+    # In SQL, because the ORM takes longer over thousands of keys and points than a report takes.
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT code, name, ST_Y(position), ST_X(position), avs30_m_s, opened_at, closed_at, "
+            f"source = 'catalogue' FROM {Station._meta.db_table} WHERE {condition} ORDER BY code",
+            [list(keys)],
+        )
+        return list(map(ListedStation._make, cursor.fetchall()))
 
 
 def _as_row(station: ListedStation, source: str) -> tuple:

@@ -2,9 +2,8 @@
 
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, fields, replace
-from operator import attrgetter
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, replace
 
 from django.db.models import QuerySet
 
@@ -15,7 +14,7 @@ from hazard.inventory.bulk import copy_rows
 from .evidence import standing_telegrams
 from .models import Batch, Event, Observation, Telegram
 
-READING_COLUMNS = [field.name for field in fields(Reading)]
+READING_COLUMNS = Reading._fields
 
 
 def save_batch(stream: str, sender: str, content: bytes, message: Message) -> Batch:
@@ -39,14 +38,18 @@ def save_batch(stream: str, sender: str, content: bytes, message: Message) -> Ba
     return batch
 
 
-def save_readings(batch: Batch, readings: Sequence[Reading], event_ids: Sequence[int | None]) -> None:
-    columns_of = attrgetter(*READING_COLUMNS)
-    rows = ((batch.pk, event_id, *columns_of(r)) for r, event_id in zip(readings, event_ids, strict=True))
-    copy_rows(Observation, ["batch_id", "event_id", *READING_COLUMNS], rows)
+def save_telegram_readings(batch: Batch, readings: Iterable[Reading]) -> None:
+    copy_rows(Observation, ["batch_id", "stream", *READING_COLUMNS], ((batch.pk, "", *r) for r in readings))
+
+
+def save_direct_readings(batch: Batch, readings: Iterable[tuple[Reading, int | None]]) -> None:
+    """Each reading comes with the id of its event."""
+    rows = ((batch.pk, batch.stream, event_id, *reading) for reading, event_id in readings)
+    copy_rows(Observation, ["batch_id", "stream", "event_id", *READING_COLUMNS], rows)
 
 
 def load_readings(observations: QuerySet) -> tuple[Reading, ...]:
-    return tuple(Reading(*row) for row in observations.values_list(*READING_COLUMNS))
+    return tuple(map(Reading._make, observations.values_list(*READING_COLUMNS)))
 
 
 def head_of(telegram: Telegram) -> TelegramHead:
@@ -60,14 +63,18 @@ def head_of(telegram: Telegram) -> TelegramHead:
     )
 
 
-def telegram_messages(telegrams: Iterable[Telegram]) -> list[Message]:
-    """The standing telegrams of one earthquake, with their readings."""
+def telegram_messages(
+    telegrams: Iterable[Telegram], at_hand: Mapping[int, Message] | None = None
+) -> list[Message]:
+    """The standing telegrams of one earthquake, with their readings. `at_hand`, by batch, saves a query."""
     batch_ids = defaultdict(list)
     for telegram in telegrams:
         batch_ids[head_of(telegram)].append(telegram.batch_id)
-    messages = []
+    messages: list[Message] = []
     for head in standing_telegrams(batch_ids):
-        if head.type == STATION_TELEGRAM:
+        if at_hand and batch_ids[head] == list(at_hand):
+            messages += at_hand.values()
+        elif head.type == STATION_TELEGRAM:
             message = _message(Observation.objects.filter(batch_id__in=batch_ids[head]), batch_ids[head])
             messages.append(replace(message, telegram=head))
         else:

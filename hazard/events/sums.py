@@ -11,7 +11,10 @@ from hazard.science import scale
 from hazard.science.fragility import DAMAGE_LEVELS
 from hazard.science.impact import Impact
 
-from .ground_motion import shown_intensity
+from .ground_motion import shown_intensities
+
+_CLASSES = scale.CLASSES[1:]
+_DAMAGE_KEYS = (*DAMAGE_LEVELS, *(f"{level}_ratio" for level in DAMAGE_LEVELS))
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Sums:
             methods=np.array(methods, str),
             cells=_at_or_above(impact.cells),
             people=_at_or_above(impact.people).round().astype(np.int64),
-            buildings=impact.buildings.round(2),
+            buildings=impact.buildings.round(3),
             max_pgv_cm_s=impact.max_pgv_cm_s,
             damage=impact.damage.round(3),
         )
@@ -41,33 +44,58 @@ class Sums:
     def has_estimate(self) -> NDArray:
         return self.cells[:, 0] > 0
 
-    def figures(self, rows: NDArray | slice = slice(None)) -> dict[str, Any]:
-        """The figures of some municipalities together. Where no cell has an estimate, they are None."""
-        cells, people = self.cells[rows].sum(axis=0).tolist(), self.people[rows].sum(axis=0).tolist()
-        buildings, is_known = round(float(self.buildings[rows].sum()), 2), cells[0] > 0
-        damage = self.damage[rows].sum(axis=0).round(3).tolist()
+    def of_rows(self, rows: NDArray) -> "Sums":
+        return Sums(
+            **{name: array if name == "methods" else array[rows] for name, array in vars(self).items()}
+        )
+
+    def national_figures(self) -> dict[str, Any]:
+        return self.figures_by_region(code_length=0)[""]
+
+    def figures_by_region(self, code_length: int) -> dict[str, dict[str, Any]]:
+        """By the first digits of the code: 2 for prefectures, 5 for municipalities.
+
+        Where no cell of a region has an estimate, its figures are None.
+        """
+        # Codes are sorted, so a region's municipalities are side by side.
+        codes, starts = np.unique([code[:code_length] for code in self.codes.tolist()], return_index=True)
+        columns = (self.cells, self.people, self.buildings, self.damage)
+        totals = (np.add.reduceat(column, starts).round(3).tolist() for column in columns)
+        highest = shown_intensities(np.maximum.reduceat(self.max_pgv_cm_s, starts))
+        methods = self.methods.tolist()
         return {
-            "max_estimated_intensity": shown_intensity(float(self.max_pgv_cm_s[rows].max())),
-            "exposure": _by_class(people, is_known),
-            "cells": _by_class(cells, is_known),
-            "no_estimate": {"cells": cells[-1], "people": people[-1]},
-            "buildings": buildings if is_known else None,
-            "damage": {
-                method: damage_figures(counts if is_known else None, buildings)
-                for method, counts in zip(self.methods.tolist(), damage, strict=True)
-            },
+            code: _figures(methods, *row) for code, *row in zip(codes.tolist(), highest, *totals, strict=True)
         }
+
+
+def _figures(
+    methods: list[str],
+    highest: float | None,
+    cells: list[int],
+    people: list[int],
+    buildings: float,
+    damage: list,
+) -> dict[str, Any]:
+    is_known = cells[0] > 0
+    return {
+        "max_estimated_intensity": highest,
+        "exposure": _by_class(people, is_known),
+        "cells": _by_class(cells, is_known),
+        "no_estimate": {"cells": cells[-1], "people": people[-1]},
+        "buildings": buildings if is_known else None,
+        "damage": {
+            method: damage_figures(counts if is_known else None, buildings)
+            for method, counts in zip(methods, damage, strict=True)
+        },
+    }
 
 
 def damage_figures(counts: Sequence[float] | None, buildings: float) -> dict[str, float | None]:
     """Counts by damage level (Eq. 6) and their ratios to the buildings (Eq. 7)."""
-    figures: dict[str, float | None] = {}
-    for number, level in enumerate(DAMAGE_LEVELS):
-        figures[level] = counts[number] if counts else None
-        figures[f"{level}_ratio"] = (
-            float(f"{counts[number] / buildings:.6g}") if counts and buildings else None
-        )
-    return figures
+    if counts is None:
+        return dict.fromkeys(_DAMAGE_KEYS)
+    ratios = [count and float(f"{count / buildings:.6g}") if buildings else None for count in counts]
+    return dict(zip(_DAMAGE_KEYS, [*counts, *ratios], strict=True))
 
 
 def _at_or_above(by_class: NDArray) -> NDArray:
@@ -75,4 +103,4 @@ def _at_or_above(by_class: NDArray) -> NDArray:
 
 
 def _by_class(counts: list[int], is_known: bool) -> dict[str, int | None]:
-    return {name: counts[number] if is_known else None for number, name in enumerate(scale.CLASSES) if number}
+    return dict(zip(_CLASSES, counts[1:-1], strict=True)) if is_known else dict.fromkeys(_CLASSES)

@@ -4,9 +4,7 @@ import re
 from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
-from xml.etree.ElementTree import Element, ParseError
-
-from defusedxml import DefusedXmlException, ElementTree
+from xml.etree import ElementTree
 
 from . import values
 from .records import FormatError, Hypocentre, Message, Reading, Rejection, TelegramHead
@@ -26,12 +24,14 @@ _MAX_DEPTH = 30
 
 
 def read_xml(text: str) -> Message:
+    # Entities need a DOCTYPE, and without NULs expat cannot take the text for UTF-16 and find a hidden one.
+    # That makes the C parser as safe as defusedxml's, which is written in Python and slow.
+    if "<!DOCTYPE" in text or "\0" in text:
+        raise FormatError("XML with a DOCTYPE or a NUL character is refused: JMA's telegrams have neither")
     try:
-        root = ElementTree.fromstring(text.lstrip(), forbid_dtd=True)
-    except ParseError as error:
+        root = ElementTree.fromstring(text.lstrip())
+    except ElementTree.ParseError as error:
         raise FormatError(f"invalid or truncated XML: {error}") from None
-    except DefusedXmlException:
-        raise FormatError("XML with a DOCTYPE or entities is refused: JMA's telegrams have none") from None
     return read_json(_as_tree(root, depth=0))
 
 
@@ -127,14 +127,13 @@ def _reading(row: int, city: Any, station: Any, time: datetime) -> Reading:
     return Reading(code, intensity, precision, time, lat, lon, name, city_code=city_code, row=row)
 
 
-def _as_tree(element: Element, depth: int) -> Any:
+def _as_tree(element: ElementTree.Element, depth: int) -> Any:
     if depth > _MAX_DEPTH:
         raise FormatError("the XML is nested too deeply")
-    if not len(element):
-        return element.text or ""
     tree: dict[str, list[Any]] = {}
     for child in element:
-        tree.setdefault(child.tag.rpartition("}")[2], []).append(_as_tree(child, depth + 1))
+        node = _as_tree(child, depth + 1) if len(child) else child.text or ""
+        tree.setdefault(child.tag.rpartition("}")[2], []).append(node)
     return tree
 
 
@@ -145,6 +144,10 @@ def _all(node: Any, key: str, *deeper: str) -> Iterator[Any]:
         yield from _all(child, *deeper) if deeper else [child]
 
 
-def _text(node: Any, key: str, *deeper: str) -> str:
-    text = next(_all(node, key, *deeper), "")
-    return text.strip() if isinstance(text, str) else ""
+def _text(node: Any, *path: str) -> str:
+    """The first text on a path, which is empty where there is none."""
+    for key in path:
+        node = node.get(key) if isinstance(node, dict) else None
+        if isinstance(node, list):
+            node = node[0] if node else None
+    return node.strip() if isinstance(node, str) else ""

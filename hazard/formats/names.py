@@ -2,14 +2,17 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _VARIANTS = str.maketrans("ヶヵ﨑髙惠國澤邊邉龍檜曾", "ケカ崎高恵国沢辺辺竜桧曽")
+_MARKS = re.compile(r"\*|\(旧[^)]*\)|\s")
 _KANJI_DIGITS = "〇一二三四五六七八九"
 
 
+@lru_cache(maxsize=1 << 15)  # the same few thousand names come in every telegram
 def station_key(name: str) -> str:
     """A station's name without the marks for "not JMA's own" and "former site"."""
-    return re.sub(r"\*|\(旧[^)]*\)|\s", "", unicodedata.normalize("NFKC", name)).translate(_VARIANTS)
+    return _MARKS.sub("", unicodedata.normalize("NFKC", name)).translate(_VARIANTS)
 
 
 def town_key(name: str) -> str:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
-from typing import Literal
+from typing import Literal, NamedTuple
 
 JST = timezone(timedelta(hours=9), "JST")
 
@@ -13,9 +13,8 @@ class FormatError(ValueError):
     """The input cannot be used. The message says why, for the person who sent it."""
 
 
-@dataclass(frozen=True, slots=True)
-class Reading:
-    """What one station observed."""
+class Reading(NamedTuple):
+    """What one station observed. It is a tuple because a report makes thousands."""
 
     station: str
     intensity: float

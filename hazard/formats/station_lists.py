@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
 from . import values
 from .records import JST, FormatError, Rejection
@@ -17,8 +17,7 @@ _CATALOGUE_LINE = re.compile(r"\d{7}\t[^\t]*\t\d{4}\t\d{5}\t")
 _CATALOGUE_COLUMNS = ("station", "name", "lat", "lon", "opened", "closed")
 
 
-@dataclass(frozen=True)
-class ListedStation:
+class ListedStation(NamedTuple):
     code: str
     name: str
     lat: float

@@ -47,7 +47,7 @@ def save_blocks(dataset: Dataset, table: CellTable) -> Iterator[float]:
             grids = np.zeros((len(blocks), BLOCK_SIDE, BLOCK_SIDE, *shape), dtype)
             grids[block_of_cell, rows[band] % BLOCK_SIDE, cols[band] % BLOCK_SIDE] = table.arrays[name][band]
             for block, grid in zip(blocks, grids, strict=True):
-                block.append(zlib.compress(grid.tobytes(), level=1))
+                block.append(_encode(grid))
         copy_rows(MeshBlock, ["dataset_id", "code", "footprint", *_ENCODINGS], blocks)
         yield (band.stop - band.start) / len(rows)
 
@@ -75,6 +75,12 @@ def _outline(south_row: int, west_col: int) -> tuple[str, str]:
     edges = np.array([-0.5, BLOCK_SIDE - 0.5])
     (south, north), (west, east) = mesh.centre_lat(south_row + edges), mesh.centre_lon(west_col + edges)
     return mesh.code_of(south_row, west_col)[:6], f"SRID=4326;{shapely.box(west, south, east, north).wkt}"
+
+
+def _encode(grid: NDArray) -> bytes:
+    # Floats seldom repeat, so looking only for runs packs them as well, in under half the time.
+    compressor = zlib.compressobj(strategy=zlib.Z_RLE)
+    return compressor.compress(grid.tobytes()) + compressor.flush()
 
 
 def _decode(content: bytes, name: str) -> NDArray:

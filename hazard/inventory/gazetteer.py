@@ -57,7 +57,7 @@ class Gazetteer:
         name = station_key(station_name)
         entry = self._by_code.get(city_code) or self._entry_named(name, city_code[:2])
         if not entry:
-            return None
+            return self._find_merged(name, city_code[:2]) if city_code else None
         town = town_key(_after(entry.stem, name))
         ward = _WARD.match(town)  # one that no longer exists, or that the code did not give
         for area in (entry, self._by_code[entry.municipality]):
@@ -65,6 +65,18 @@ class Gazetteer:
                 if position := _closest_name(spelling, area):
                     return Place(*position, is_town=True)
         return Place(*entry.centre, is_town=False)
+
+    def _find_merged(self, name: str, prefecture: str) -> Place | None:
+        """A municipality that was merged away lives on in its successor's towns, or just its towns do."""
+        cities = [
+            e for code, e in self._by_code.items() if code.startswith(prefecture) and code == e.municipality
+        ]
+        inner = town_key(re.sub("^.+?[市町村]", "", name))
+        for town in (town_key(name), inner, inner + "町"):
+            matches = [city.towns[town] for city in cities if town in city.towns]
+            if len(matches) == 1:
+                return Place(matches[0][0], matches[0][1], is_town=True)
+        return None
 
     def _entry_named(self, name: str, prefecture: str) -> _Entry | None:
         for length in range(min(len(name), 14), 1, -1):

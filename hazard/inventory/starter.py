@@ -91,10 +91,11 @@ def _save_localities(towns: list[_Town], municipalities: list[_Area]) -> None:
     points: dict[str, dict[str, list[tuple[float, float]]]] = defaultdict(lambda: defaultdict(list))
     rows = list(_read_rows("localities.csv.xz"))
     city_of = {code: municipality for code, municipality, _ in rows}
+    keys = {name: town_key(name) for name in {town.name for town in towns}}
     for town in towns:
         # A designated city holds the towns of all its wards too.
         for code in {town.locality, city_of[town.locality]}:
-            points[code][town_key(town.name)].append((town.lat, town.lon))
+            points[code][keys[town.name]].append((town.lat, town.lon))
     boundaries = {area.properties["code"]: area.boundary for area in municipalities}
     localities = []
     for code, municipality, name in rows:

@@ -24,7 +24,7 @@ def plane_km(lat: ArrayLike, lon: ArrayLike) -> tuple[NDArray, NDArray]:
     """East and north coordinates in a sinusoidal projection about 137 E.
 
     Mesh rows stay straight and evenly spaced in it, so they can be scan-converted. Short distances
-    are within 2 % of true on Honshu, and within 7 % at the two ends of the archipelago.
+    are within 3 % of true on Honshu, and within 7 % at the two ends of the archipelago.
     """
     east_km = np.subtract(lon, _CENTRAL_MERIDIAN) * np.cos(np.radians(lat)) * KM_PER_DEGREE
     return east_km, np.multiply(lat, KM_PER_DEGREE)

@@ -12,7 +12,7 @@ from rest_framework.views import APIView
 from hazard.formats.records import JST
 from hazard.science import mesh
 
-from ..documents import cell_document, full_document, station_rows
+from ..documents import cell_document, municipality_rows, report_document, station_rows
 from ..estimates import Estimate
 from ..models import Event, Report
 from . import schemas
@@ -36,14 +36,23 @@ class ReportList(generics.GenericAPIView):
 class ReportDetail(APIView):
     @extend_schema(operation_id="reports_retrieve", responses=schemas.Report)
     def get(self, request: Request, id: int, number: int | None = None) -> Response:
-        """A report, with its prefectures and municipalities."""
+        """A report, with its prefectures."""
         report = _report(id, number)
-        return Response(_heading(report) | full_document(Estimate.from_report(report)))
+        return Response(_heading(report) | report_document(Estimate.from_report(report)))
 
 
 @extend_schema_view(get=extend_schema(operation_id="reports_retrieve_latest"))
 class LatestReport(ReportDetail):
     pass
+
+
+class ReportMunicipalities(APIView):
+    @extend_schema(responses=schemas.Municipalities)
+    def get(self, request: Request, id: int, number: int) -> Response:
+        """A report's figures for each municipality that has an estimate."""
+        report = _report(id, number)
+        rows = municipality_rows(Estimate.from_report(report).sums)
+        return Response({"kind": report.event.kind, "municipalities": rows})
 
 
 class ReportStations(APIView):

@@ -139,7 +139,11 @@ class Report(ReportSummary):
     stations = StationDetails()
     conditions = DictField(help_text="The interpolation, its distances, and every curve")
     prefectures = RegionFigures(many=True, help_text="Only those with an estimate")
-    municipalities = RegionFigures(many=True, help_text="Only those with an estimate")
+
+
+class Municipalities(Serializer):
+    kind = ChoiceField(Kind.values)
+    municipalities = RegionFigures(many=True)
 
 
 class StationRow(NamedStation):

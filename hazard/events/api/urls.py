@@ -1,7 +1,14 @@
-from django.urls import path
+from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView
 
 from . import events, observations, reports
+
+_of_a_report = [
+    path("", reports.ReportDetail.as_view(), name="report"),
+    path("municipalities/", reports.ReportMunicipalities.as_view(), name="municipalities"),
+    path("stations/", reports.ReportStations.as_view(), name="stations"),
+    path("cells/<str:code>/", reports.ReportCell.as_view(), name="cell"),
+]
 
 app_name = "api"
 urlpatterns = [
@@ -10,8 +17,6 @@ urlpatterns = [
     path("events/<int:id>/", events.EventDetail.as_view(), name="event"),
     path("events/<int:id>/reports/", reports.ReportList.as_view(), name="reports"),
     path("events/<int:id>/reports/latest/", reports.LatestReport.as_view(), name="latest-report"),
-    path("events/<int:id>/reports/<int:number>/", reports.ReportDetail.as_view(), name="report"),
-    path("events/<int:id>/reports/<int:number>/stations/", reports.ReportStations.as_view(), name="stations"),
-    path("events/<int:id>/reports/<int:number>/cells/<str:code>/", reports.ReportCell.as_view(), name="cell"),
+    path("events/<int:id>/reports/<int:number>/", include(_of_a_report)),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
 ]

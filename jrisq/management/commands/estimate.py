@@ -7,7 +7,7 @@ from django.core.management import CommandError, CommandParser
 
 from hazard.events.association import associate
 from hazard.events.conditions import INTERPOLATIONS, current_conditions
-from hazard.events.documents import full_document
+from hazard.events.documents import municipality_rows, report_document
 from hazard.events.estimates import Estimate, compute_estimate
 from hazard.events.evidence import Evidence, gather_evidence
 from hazard.events.ground_motion import bedrock_surface, intensity_at
@@ -40,7 +40,8 @@ class Command(ObservationsCommand):
         kind = "drill" if any(m.telegram and m.telegram.training for m in messages) else "live"
         at_points = {"points": _at_points(estimate, points)} if points else {}
         if options["json"]:
-            document = {"number": 1, "kind": kind} | full_document(estimate) | at_points
+            document = {"number": 1, "kind": kind} | report_document(estimate) | at_points
+            document["municipalities"] = municipality_rows(estimate.sums)
             self.stdout.write(json.dumps(document, ensure_ascii=False, allow_nan=False))
             return
         self.stdout.write("\n".join(summary_lines(estimate, kind)))

@@ -1,0 +1,81 @@
+"""Small generated earthquakes and telegrams, written for the tests."""
+
+import math
+from datetime import datetime, timedelta
+
+NOON = datetime.fromisoformat("2024-05-01T12:00:00+09:00")
+KUMAMOTO, SENDAI, TOKYO = (32.79, 130.74), (38.27, 140.87), (35.70, 139.70)
+FIGURES = ("max_intensity", "population", "exposure", "cells", "no_estimate", "buildings", "damage")
+
+
+def figures(report):
+    return {key: report[key] for key in FIGURES} | {"used": report["stations"]["used"]}
+
+
+def row(station, lat, lon, intensity, after_s=0, **more):
+    time = (NOON + timedelta(seconds=after_s)).isoformat()
+    return {"station": station, "lat": lat, "lon": lon, "intensity": intensity, "time": time} | more
+
+
+def shock(centre, peak, after_s=0, prefix="S", count=30, spacing_km=3):
+    """Stations on a spiral. The intensity falls, and the time grows, with the distance."""
+    rows = []
+    for number in range(count):
+        distance_km, angle = number * spacing_km, number * 2.4
+        lat, lon = (
+            centre[0] + distance_km * math.cos(angle) / 111,
+            centre[1] + distance_km * math.sin(angle) / 91,
+        )
+        intensity = round(peak - 2.5 * math.log10(1 + distance_km / 20), 1)
+        arrival_s = after_s + round(distance_km / 3.5)
+        rows.append(row(f"{prefix}{number}", round(lat, 4), round(lon, 4), intensity, arrival_s))
+    return rows
+
+
+STATIONS = [
+    ("4344330", "益城町宮園＊", "7"),
+    ("4343230", "西原村小森＊", "6+"),
+    ("4321330", "宇城市松橋町", "6-"),
+    ("4320230", "八代市千丁町＊", "5+"),
+    ("4320830", "山鹿市鹿本町＊", "4"),
+]
+
+
+def telegram(
+    stations=STATIONS, *, serial=1, minute=None, event_id="20240501120005",
+    status="通常", info_type="発表", title="震源・震度に関する情報",
+    origin="2024-05-01T12:00:00+09:00", coordinate="+32.8+130.8-10000/", magnitude="7.0",
+):  # fmt: skip
+    """As JMA's JSON has it. A station is a code, a name, a class, and optionally a lat and a lon."""
+    cities = [
+        {
+            "Code": code[:5] + "00",
+            "IntensityStation": [
+                {"Name": name, "Code": code, "Int": intensity}
+                | ({"latlon": {"lat": position[0], "lon": position[1]}} if position else {})
+            ],
+        }
+        for code, name, intensity, *position in stations
+    ]
+    area = {"Name": "熊本県熊本地方", "Coordinate": coordinate}
+    body = {
+        "Earthquake": {"OriginTime": origin, "Hypocenter": {"Area": area}, "Magnitude": magnitude},
+        "Intensity": {"Observation": {"Pref": [{"Area": [{"City": cities}]}]}},
+    }
+    issued = f"2024-05-01T03:{minute or 2 + serial:02}:00Z"
+    return {
+        "Control": {"Title": title, "DateTime": issued, "Status": status},
+        "Head": {"EventID": event_id, "InfoType": info_type, "Serial": str(serial)},
+        "Body": {"Text": "取り消します。"} if info_type == "取消" else body,
+    }
+
+
+def as_xml(tree):
+    def elements(name, node):
+        if isinstance(node, list):
+            return "".join(elements(name, child) for child in node)
+        inner = "".join(elements(*item) for item in node.items()) if isinstance(node, dict) else node
+        return f"<{name}>{inner}</{name}>"
+
+    report = elements("Report", tree).replace("<Report>", '<Report xmlns="http://xml.kishou.go.jp/jmaxml1/">')
+    return '<?xml version="1.0" encoding="UTF-8"?>\n' + report

@@ -1,0 +1,108 @@
+import json
+from contextlib import ExitStack
+from io import StringIO
+
+import pytest
+from django.conf import settings
+from django.core.management import call_command
+from hypothesis import settings as hypothesis_settings
+
+from hazard.events.reporting import events_awaiting_a_report, publish_report
+from hazard.events.tokens import issue_token
+from hazard.inventory.datasets import current_dataset
+from hazard.inventory.grid import grid_of
+from jrisq.installation import prepare_database
+from jrisq.services.selection import private_servers
+
+from .running import REFERENCE_DATA
+
+hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis_settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_blocker):
+    """The private servers, with the national starter data loaded once. Each test is rolled back."""
+    with ExitStack() as stack:
+        for server in private_servers(settings.JRISQ_HOME):
+            stack.enter_context(server.in_use())
+        with django_db_blocker.unblock():
+            prepare_database()
+        yield
+
+
+@pytest.fixture(scope="session")
+def reference():
+    if not REFERENCE_DATA.is_dir():
+        pytest.skip("the reference data are absent: set JRISQ_REFERENCE_DATA")
+    return REFERENCE_DATA
+
+
+@pytest.fixture
+def grid(db):
+    return grid_of(current_dataset())
+
+
+class Api:
+    """The HTTP API in this process. tests/system has the same with real workers."""
+
+    def __init__(self, client):
+        self.client, self.token = client, issue_token("tests")
+
+    def send(self, body, content_type="application/octet-stream"):
+        body = json.dumps(body) if isinstance(body, list | dict) else body
+        headers = {"Authorization": f"Token {self.token}"}
+        return self.client.generic("POST", "/api/v1/observations/", body, content_type, headers=headers)
+
+    def post(self, body, report=True):
+        response = self.send(body)
+        assert response.status_code == 202, response.content
+        for event in events_awaiting_a_report() if report else ():
+            publish_report(event.pk)
+        return response.json()
+
+    def get(self, path):
+        response = self.client.get(f"/api/v1/{path}")
+        assert response.status_code == 200, response.content
+        return response.json()
+
+    def events(self, query=""):
+        return self.get(f"events/?{query}")["results"]
+
+    def latest(self, event=None):
+        """Of the event, or of the only one."""
+        (event,) = [event] if event else self.events()
+        return self.get(f"events/{event['id']}/reports/latest/")
+
+    def part(self, report, name):
+        return self.get(f"events/{report['event']}/reports/{report['number']}/{name}/")[name]
+
+
+@pytest.fixture
+def api(db, client):
+    return Api(client)
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(content, name="input.csv"):
+        content = json.dumps(content) if isinstance(content, list | dict) else content
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return write
+
+
+@pytest.fixture
+def command(db):
+    def command(*arguments):
+        stdout, command.stderr = StringIO(), StringIO()
+        call_command(*map(str, arguments), stdout=stdout, stderr=command.stderr)
+        return stdout.getvalue()
+
+    return command
+
+
+@pytest.fixture
+def estimate(command):
+    return lambda *arguments: json.loads(command("estimate", *arguments, "--json"))
