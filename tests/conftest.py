@@ -1,10 +1,12 @@
 import json
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from io import StringIO
 
+import psycopg
 import pytest
 from django.conf import settings
 from django.core.management import call_command
+from django.db import connection
 from hypothesis import settings as hypothesis_settings
 
 from hazard.events.reporting import events_awaiting_a_report, publish_report
@@ -12,6 +14,7 @@ from hazard.events.tokens import issue_token
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.grid import grid_of
 from jrisq.installation import prepare_database
+from jrisq.services.postgres import Postgres
 from jrisq.services.selection import private_servers
 
 from .running import REFERENCE_DATA
@@ -21,14 +24,36 @@ hypothesis_settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")
-def django_db_setup(django_db_blocker):
-    """The private servers, with the national starter data loaded once. Each test is rolled back."""
+def copy_database(django_db_blocker):
+    """Starts the private servers, loads the starter data once, and makes copies of that database."""
+    server_url = Postgres(settings.JRISQ_HOME).url().replace("postgis:", "postgres:").removesuffix("jrisq")
+
+    @contextmanager
+    def alone():
+        """PostgreSQL copies only a database that nobody is connected to."""
+        with psycopg.connect(server_url + "postgres", autocommit=True) as server:
+            server.execute("SELECT pg_advisory_lock(1)")
+            yield server
+
+    def copy_database(name):
+        with alone() as server:
+            server.execute(f"CREATE DATABASE {name} TEMPLATE jrisq")
+        return server_url + name
+
     with ExitStack() as stack:
         for server in private_servers(settings.JRISQ_HOME):
             stack.enter_context(server.in_use())
-        with django_db_blocker.unblock():
+        with alone(), django_db_blocker.unblock():
             prepare_database()
-        yield
+            connection.close()
+        yield copy_database
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(copy_database, worker_id):
+    """A database for each test process. Each test is rolled back."""
+    copy_database(worker_id)
+    connection.settings_dict["NAME"] = worker_id
 
 
 @pytest.fixture(scope="session")

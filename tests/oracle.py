@@ -5,7 +5,7 @@ It shares no arithmetic with the product: the equations are written out again fr
 
 import numpy as np
 from scipy.interpolate import LinearNDInterpolator
-from scipy.spatial import ConvexHull, cKDTree
+from scipy.spatial import cKDTree
 from scipy.special import ndtr
 
 CLASS_LIMITS = {"1": 0.5, "2": 1.5, "3": 2.5, "4": 3.5, "5-": 4.5, "5+": 5.0, "6-": 5.5, "6+": 6.0, "7": 6.5}
@@ -35,11 +35,12 @@ def interpolate(lat, lon, values, at_lat, at_lon, coast_km=10, reach_km=50):
     stations, shared = np.unique(to_plane(lat, lon), axis=0, return_inverse=True)
     values = np.exp(np.bincount(shared, np.log(values)) / np.bincount(shared))
     places = to_plane(at_lat, at_lon)
-    result = LinearNDInterpolator(stations, values)(places)
+    interpolator = LinearNDInterpolator(stations, values)
+    result = interpolator(places)
     in_reach = np.isfinite(cKDTree(stations).query(places, distance_upper_bound=reach_km)[0])
     outside = np.flatnonzero(np.isnan(result) & in_reach)
     beside, closest = places[outside], np.full(len(outside), float(coast_km))
-    for a, b in ConvexHull(stations).simplices:
+    for a, b in interpolator.tri.convex_hull:
         edge = stations[b] - stations[a]
         along = np.clip((beside - stations[a]) @ edge / (edge @ edge), 0, 1)
         distance = np.linalg.norm(stations[a] + along[:, None] * edge - beside, axis=1)

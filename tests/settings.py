@@ -10,7 +10,9 @@ for _name in list(os.environ):
         ("JRISQ_TRIGGER", "JRISQ_QUIET", "JRISQ_COAST", "JRISQ_REACH")
     ):
         del os.environ[_name]
-os.environ["JRISQ_HOME"] = tempfile.mkdtemp(prefix="jrisq-tests-")
-atexit.register(shutil.rmtree, os.environ["JRISQ_HOME"], ignore_errors=True)
+if "JRISQ_TEST_HOME" not in os.environ:  # parallel test processes inherit it
+    os.environ["JRISQ_TEST_HOME"] = tempfile.mkdtemp(prefix="jrisq-tests-")
+    atexit.register(shutil.rmtree, os.environ["JRISQ_TEST_HOME"], ignore_errors=True)
+os.environ["JRISQ_HOME"] = os.environ["JRISQ_TEST_HOME"]
 
 from jrisq.settings import *  # noqa: E402, F403
