@@ -1,5 +1,6 @@
 """The `jrisq` command: Django's management commands, with the private servers running around them."""
 
+import io
 import os
 import signal
 import sys
@@ -37,6 +38,8 @@ def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "jrisq.settings")
     # The matrices here are tiny, and idle BLAS threads spin on the cores that reports need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # names are Japanese, whatever the locale
     for number in _STOP_SIGNALS:
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup stays in force
             signal.signal(number, _interrupt)

@@ -62,7 +62,7 @@ def _head(tree: Any) -> TelegramHead:
     status = _text(tree, "Control", "Status")
     if status not in _STATUS_IS_TRAINING:
         raise FormatError(f"Control/Status '{values.shown(status)}' is not 通常, 訓練 or 試験")
-    event_id = values.label("Head/EventID", _text(tree, "Head", "EventID"))
+    event_id = values.code("Head/EventID", _text(tree, "Head", "EventID"))
     if not event_id:
         raise FormatError("the telegram has no Head/EventID")
     return TelegramHead(
@@ -88,7 +88,7 @@ def _hypocentre(earthquake: Any) -> Hypocentre | None:
         magnitude = values.number("Magnitude", _text(earthquake, "Magnitude"), -0.9, 10)
     except FormatError:  # NaN, or words such as "a great earthquake above M8"
         magnitude = None
-    names = (values.label(key, _text(area, key)) for key in ("Name", "enName"))
+    names = (values.name(_text(area, key)) for key in ("Name", "enName"))
     return Hypocentre(values.time("OriginTime", time), lat, lon, depth_km, magnitude, *names)
 
 
@@ -114,8 +114,8 @@ def _stations(tree: Any) -> Iterator[tuple[Any, Any]]:
 
 
 def _reading(row: int, city: Any, station: Any, time: datetime) -> Reading:
-    name = values.label("Name", _text(station, "Name"))
-    code = values.station_code(_text(station, "Code")) or name
+    name = values.name(_text(station, "Name"))
+    code = values.code("station", _text(station, "Code")) or name
     if not code:
         raise FormatError("the station has no Code or Name")
     intensity, precision = values.intensity(_text(station, "Int"))

@@ -82,8 +82,8 @@ def _reading(row: Row, among_classes: bool) -> Reading:
         raise FormatError(f"intensity {bare} among classes is ambiguous: write {bare}-, {bare}+ or {bare}.0")
     has_position = row["lat"].strip() or row["lon"].strip()
     lat, lon = values.position(row["lat"], row["lon"]) if has_position else (None, None)
-    name = values.label("name", row["name"])
-    station = values.station_code(row["station"]) or name or (f"{lat},{lon}" if has_position else "")
+    name = values.name(row["name"])
+    station = values.code("station", row["station"]) or name or (f"{lat},{lon}" if has_position else "")
     if not station:
         raise FormatError("the row has no station, name or position")
     return Reading(

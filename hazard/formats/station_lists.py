@@ -37,7 +37,11 @@ def read_station_list(content: bytes) -> tuple[list[ListedStation], list[Rejecti
             if line.strip()
         ]
         return _read_rows(rows, _catalogue_station)
-    return _read_rows(read_table(text, required=["station", "lat", "lon"]), _table_station)
+    try:
+        rows = read_table(text, required=["station", "lat", "lon"])
+    except FormatError as error:
+        raise FormatError(f"it is not code_p.dat as JMA publishes it, and as a table, {error}") from None
+    return _read_rows(rows, _table_station)
 
 
 def _read_rows(
@@ -60,15 +64,15 @@ def _read_rows(
 
 
 def _table_station(row: Row) -> ListedStation:
-    code, name = values.station_code(row["station"]), values.label("name", row["name"])
+    code, name = values.code("station", row["station"]), values.name(row["name"])
     return ListedStation(code, name, *values.position(row["lat"], row["lon"]), values.avs30_m_s(row["avs30"]))
 
 
 def _catalogue_station(row: Row) -> ListedStation:
     lat, lon = (divmod(values.number(column, row[column], 0, 18000), 100) for column in ("lat", "lon"))
     return ListedStation(
-        _CATALOGUE_PREFIX + values.station_code(row["station"]),
-        values.label("name", row["name"]),
+        _CATALOGUE_PREFIX + values.code("station", row["station"]),
+        values.name(row["name"]),
         *values.position(f"{lat[0] + lat[1] / 60:.4f}", f"{lon[0] + lon[1] / 60:.4f}"),
         opened_at=_catalogue_time(row["opened"]),
         closed_at=_catalogue_time(row["closed"]),

@@ -25,7 +25,7 @@ _HEADINGS = {
 }
 _IGNORED_IN_HEADINGS = re.compile(r"[\s_-]|\((deg|degrees|度|°|cm/s|m/s)\)")
 _DELIMITERS = ",\t;|"
-_MAX_LINES_ABOVE_HEADER = 50
+_MAX_LINES_ABOVE_HEADER, _MAX_LINES_IN_ROW = 50, 20
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+")
 
 
@@ -85,24 +85,36 @@ def _find_header(text: str, delimiter: str, required: Sequence[str]) -> tuple[in
 
 
 def _rows_below(text: str, delimiter: str, header_number: int, headings: list[str]) -> Iterator[Row]:
-    columns = find_columns(headings)
-    # Line by line, so that a stray quote spoils its own row and swallows no others.
-    for number, line in enumerate(
-        islice(io.StringIO(text, newline=""), header_number, None), header_number + 1
-    ):
-        try:
-            cells = next(csv.reader([line.rstrip("\r\n") + "\n"], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error as error:
-            yield Row(number, {}, f"the row cannot be split: {error}")
-            continue
-        if cells == headings or not any(cell.strip() for cell in cells):
+    columns, lines = find_columns(headings), list(io.StringIO(text, newline=""))
+    last_read = header_number
+    while last_read < len(lines):
+        number = last_read + 1
+        cells, line_count = _split(lines[last_read : last_read + _MAX_LINES_IN_ROW], delimiter, len(headings))
+        last_read += line_count or 1
+        if line_count and (cells == headings or not any(cell.strip() for cell in cells)):
             continue
         fields = {column: cells[index].strip() for column, index in columns.items() if index < len(cells)}
         if delimiter == ";":
             fields = {k: v.replace(",", ".") if _DECIMAL_COMMA.fullmatch(v) else v for k, v in fields.items()}
         fault = ""
-        if cells[-1].endswith("\n"):
-            fault = "a quote is not closed on this line"
+        if not line_count:
+            fault = "a quote is not closed, or a field is far too long"
         elif any(cell.strip() for cell in cells[len(headings) :]):
             fault = f"the row has {len(cells)} fields and the header has {len(headings)}"
         yield Row(number, fields, fault)
+
+
+def _split(lines: list[str], delimiter: str, width: int) -> tuple[list[str], int]:
+    """The first row's cells and how many lines it takes, which is 0 if it is broken.
+
+    A quoted cell may hold line breaks, but a stray quote must spoil its own row and swallow no others.
+    """
+    reader = csv.reader([*lines, "", ""], delimiter=delimiter, skipinitialspace=True)
+    try:
+        cells = next(reader)
+    except csv.Error:
+        return [], 0
+    swallows_a_row = any(line.count(delimiter) >= width - 1 for line in lines[1 : reader.line_num - 1])
+    if reader.line_num > 1 and (reader.line_num > len(lines) or len(cells) != width or swallows_a_row):
+        return [cell.partition(delimiter)[0] for cell in cells], 0
+    return cells, reader.line_num

@@ -13,6 +13,8 @@ MAX_TEXT_LENGTH = 100
 
 _LAT_RANGE, _LON_RANGE = (20.0, 47.0), (122.0, 155.0)
 _DASHES = str.maketrans("−‐‑‒–—ー", "-------")
+_UNSTORABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_INVISIBLE = re.compile(r"[\u200b-\u200f\u2060\ufeff]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _CLASS_SUFFIXES = {"弱": "-", "強": "+", "lower": "-", "upper": "+"}
 _TIME = re.compile(
@@ -35,19 +37,20 @@ def plain(text: str) -> str:
     return text.strip() if text.isascii() else unicodedata.normalize("NFKC", text).translate(_DASHES).strip()
 
 
-def label(field: str, text: str) -> str:
-    """A code or a name, kept as written but for its spaces."""
-    text = " ".join(text.split())
+def name(text: str) -> str:
+    """As written, but for its spaces. A flaw in a name must not cost a reading, so it is only marked."""
+    text = _UNSTORABLE.sub("\ufffd", " ".join(text.split()))
+    return text if len(text) <= MAX_TEXT_LENGTH else text[: MAX_TEXT_LENGTH - 1] + "…"
+
+
+def code(field: str, text: str) -> str:
+    """An identifier, without full-width forms and invisible characters."""
+    text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFKC", text)).split())
     if len(text) > MAX_TEXT_LENGTH:
         raise FormatError(f"{field} is longer than {MAX_TEXT_LENGTH} characters")
-    # Private-use characters stay: CP932 names may hold them.
-    if not text.isprintable() and any(unicodedata.category(c) in ("Cc", "Cs", "Cf") for c in text):
+    if _UNSTORABLE.search(text):
         raise FormatError(f"{field} '{shown(text)}' holds a control character")
     return text
-
-
-def station_code(text: str) -> str:
-    return label("station", unicodedata.normalize("NFKC", text))
 
 
 def number(field: str, text: str, lowest: float = float("-inf"), highest: float = float("inf")) -> float:
@@ -81,9 +84,9 @@ def intensity(text: str) -> tuple[float, Precision]:
     spelling = plain(text).lower().replace(" ", "").removeprefix("震度")
     if spelling in ("5弱以上未入電", "!5-"):
         return scale.LOWER_LIMITS["5-"], "lower_bound"
-    name = spelling[:1] + _CLASS_SUFFIXES.get(spelling[1:], spelling[1:])
-    if name in scale.MIDPOINTS:
-        return scale.MIDPOINTS[name], "class"
+    as_class = spelling[:1] + _CLASS_SUFFIXES.get(spelling[1:], spelling[1:])
+    if as_class in scale.MIDPOINTS:
+        return scale.MIDPOINTS[as_class], "class"
     if spelling and not _NUMBER.fullmatch(spelling):
         raise FormatError(f"intensity '{shown(text)}' is neither a number nor a class such as 5- or 5弱")
     return number("intensity", spelling, -3, 8), "measured"

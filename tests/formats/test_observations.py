@@ -102,6 +102,21 @@ def test_a_bad_row_is_named_and_the_rest_count(bad, cause):
     assert cause in rejection.reason
 
 
+def test_a_cell_may_hold_line_breaks_and_a_flawed_name_costs_no_reading():
+    message = read('station,name,intensity\nA\u200b,"Town\nhall",4.0\nB,Pier\x1b,3.0\nC,,x')
+    assert [(r.row, r.station, r.name) for r in message.readings] == [
+        (2, "A", "Town hall"),
+        (4, "B", "Pier\ufffd"),
+    ]
+    assert message.rejected[0].row == 5
+
+
+def test_two_stray_quotes_swallow_no_row_between_them():
+    message = read('station,name,intensity\nA,"Hall,4.0\nB,Pier,3.0\nC,School",2.0')
+    assert [reading.station for reading in message.readings] == ["B", "C"]
+    assert [(r.row, r.station) for r in message.rejected] == [(2, "A")]
+
+
 def test_pgv_alone_gives_the_intensity():
     (reading,) = read('[{"station": "A", "pgv": 63.311}]').readings
     assert (reading.intensity, reading.pgv_cm_s) == (6.0, 63.311)

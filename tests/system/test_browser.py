@@ -6,6 +6,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from hazard.events.rounding import approximate
 from tests.cast import KUMAMOTO, SENDAI, shock
+from tests.running import wait_for
 
 expect.set_options(timeout=30_000)
 pytestmark = pytest.mark.xdist_group("site")
@@ -57,6 +58,27 @@ def test_the_front_page_follows_new_reports_and_new_events(site, token, open_pag
     expect(page.locator("#max-intensity")).to_have_text("5+")
     assert page.locator(f'.leaflet-tile[src*="/events/{event_id}/"]').count() == 0
     expect_only_tiles_of(page, next_id, 1)
+
+
+def test_a_slow_older_report_does_not_replace_a_newer_one(site, token, open_page):
+    page, rows, held = open_page("/"), shock(SENDAI, 6.2, after_s=3 * YEAR_S), {1: [], 2: []}
+    (event_id,) = site.post(rows[5:], token)["events"]
+    page.goto("about:blank")
+    for number, routes in held.items():
+        page.route(
+            f"**/events/{event_id}/reports/{number}/tiles/**", lambda route, _, to=routes: to.append(route)
+        )
+    site.report(event_id)
+    page.goto(f"{site.address}/events/{event_id}/", wait_until="domcontentloaded")
+    site.post(rows[:5], token)
+    expect(page.locator('.leaflet-tile[src*="/reports/2/"]').first).to_be_attached()
+    for number, routes in held.items():
+        tiles = page.locator(f'.leaflet-tile[src*="/reports/{number}/"]')
+        wait_for(lambda routes=routes, tiles=tiles: len(routes) >= tiles.count())
+        for route in routes:
+            route.continue_()
+        expect(tiles.and_(page.locator(":not(.leaflet-tile-loaded)"))).to_have_count(0)
+    expect_only_tiles_of(page, event_id, 2)
 
 
 def test_an_events_page_on_a_phone_in_japanese_says_when_it_is_cut_off(site, token, open_page):

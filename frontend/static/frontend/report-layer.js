@@ -23,7 +23,7 @@ export class ReportLayer {
   show(state) {
     if (state.tiles === this.#shown.tiles) return;
     if (state.event !== this.#shown.event) {
-      this.#removeAllBut(null); // nothing of one event may show under another
+      this.#removeLayers(this.#layers.length); // nothing of one event may show under another
       this.#readerHasMoved = false;
     }
     this.#shown = state;
@@ -39,13 +39,12 @@ export class ReportLayer {
     for (const overtaken of this.#layers.splice(1)) overtaken.remove();
     this.#layers.push(layer);
     layer.on("tileerror", () => (this.#shown = { ...this.#shown, tiles: "failed" })); // the next poll asks again
-    layer.once("load", () => this.#removeAllBut(layer));
+    layer.once("load", () => this.#removeLayers(this.#layers.indexOf(layer)));
     layer.addTo(this.#map);
   }
 
-  #removeAllBut(kept) {
-    if (kept && !this.#layers.includes(kept)) return;
-    for (const layer of this.#layers) if (layer !== kept) layer.remove();
-    this.#layers = kept ? [kept] : [];
+  // From the oldest on.
+  #removeLayers(count) {
+    for (const layer of this.#layers.splice(0, count)) layer.remove();
   }
 }

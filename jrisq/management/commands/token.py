@@ -1,10 +1,9 @@
 from typing import Any
 
-from django.core.management import CommandError, CommandParser
+from django.core.management import CommandParser
 
 from hazard.events.tokens import issue_token
-from hazard.formats.records import FormatError
-from hazard.formats.values import label
+from hazard.formats import values
 
 from ...installation import prepare_database
 from .. import base
@@ -17,9 +16,5 @@ class Command(base.Command):
         parser.add_argument("name", help="who or what will use it")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        try:
-            name = label("the name", options["name"])
-        except FormatError as error:
-            raise CommandError(error) from None
         prepare_database()
-        self.stdout.write(issue_token(name))
+        self.stdout.write(issue_token(values.name(options["name"])))
