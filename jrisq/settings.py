@@ -135,7 +135,8 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_PROC_ALIVE_TIMEOUT = 300  # a process warms up before it takes tasks
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BEAT_SCHEDULE = {
-    "sweep": {"task": "hazard.events.tasks.sweep", "schedule": 1, "options": {"expires": 10}}
+    name: {"task": f"hazard.events.tasks.{name}", "schedule": interval_s, "options": {"expires": 10}}
+    for name, interval_s in {"sweep": 1, "keep_warm": 60}.items()
 }
 
 LOGGING = {

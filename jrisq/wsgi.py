@@ -18,7 +18,9 @@ def _warm_up() -> None:
     from .celery import app
 
     reverse("healthz")  # imports every view
-    app.connection_for_write().get_transport_cls()  # imports the broker's client, without connecting
+    app.finalize()
+    # Celery builds each of these on first use. None of them connects.
+    _ = app.backend, app.events, app.amqp.router, app.connection_for_write().get_transport_cls()
     gazetteer_of(current_dataset())
     warm_up()
     connections.close_all()  # forked processes must not share one

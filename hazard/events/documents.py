@@ -18,10 +18,11 @@ from .sums import Sums, damage_figures
 
 def report_document(estimate: Estimate) -> dict[str, Any]:
     """The summary, with the prefectures that have an estimate, the flagged stations and the conditions."""
+    columns = (estimate.stations[name] for name in ("station", "name", "position_source", "avs30_source"))
     flagged = [
-        {"station": row["station"], "name": row["name"], "reason": "; ".join(row["flags"])}
-        for row in station_rows(estimate)
-        if row["flags"]
+        {"station": station, "name": name, "reason": "; ".join(flags)}
+        for station, name, *sources in zip(*columns, strict=True)
+        if (flags := _flags(*sources))
     ]
     return estimate.summary | {
         "stations": estimate.summary["stations"] | {"flagged": flagged},
@@ -38,13 +39,14 @@ def municipality_rows(sums: Sums) -> list[dict[str, Any]]:
 def station_rows(estimate: Estimate) -> list[dict[str, Any]]:
     columns = estimate.stations
     rows = [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
-    for row in rows:
-        row["flags"] = (
-            [POSITION_FLAGS[row["position_source"]]] if row["position_source"] in POSITION_FLAGS else []
-        )
-        if row["avs30_source"] == "fallback":
-            row["flags"].append(f"no AVS30: taken as {FALLBACK_AVS30_M_S:g} m/s")
-    return rows
+    return [row | {"flags": _flags(row["position_source"], row["avs30_source"])} for row in rows]
+
+
+def _flags(position_source: str, avs30_source: str) -> list[str]:
+    flags = [POSITION_FLAGS[position_source]] if position_source in POSITION_FLAGS else []
+    if avs30_source == "fallback":
+        flags.append(f"no AVS30: taken as {FALLBACK_AVS30_M_S:g} m/s")
+    return flags
 
 
 def worst_hit(sums: Sums, count: int) -> list[dict[str, Any]]:

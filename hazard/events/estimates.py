@@ -1,7 +1,6 @@
 """The content of a report: how it is computed, and the form in which it is stored."""
 
 import io
-import json
 import zlib
 from dataclasses import asdict, dataclass
 from datetime import datetime
@@ -20,6 +19,7 @@ from hazard.science.impact import sum_impact
 from .evidence import Evidence
 from .ground_motion import StationTable, bedrock_surface, station_table
 from .models import Report
+from .packing import pack_columns, unpack_columns
 from .placement import POSITION_FLAGS
 from .sums import Sums
 
@@ -38,7 +38,7 @@ class Estimate:
     def from_report(cls, report: Report) -> "Estimate":
         with np.load(io.BytesIO(zlib.decompress(report.sums))) as arrays:
             sums = Sums(**arrays)
-        stations = json.loads(zlib.decompress(report.stations))
+        stations = unpack_columns(report.stations)
         return cls(report.dataset, report.conditions, report.summary, stations, sums)
 
     def report_columns(self) -> dict[str, Any]:
@@ -48,7 +48,7 @@ class Estimate:
             "dataset": self.dataset,
             "conditions": self.conditions,
             "summary": self.summary,
-            "stations": zlib.compress(json.dumps(self.stations).encode(), 1),
+            "stations": pack_columns(self.stations),
             "sums": zlib.compress(sums.getvalue(), 1),
         }
 

@@ -8,11 +8,11 @@ from django.db import transaction
 
 from hazard.formats.records import FormatError, Message, Reading, Rejection, TelegramHead
 
-from .models import Batch, Event, Kind, Observation, Telegram
+from .models import Batch, Event, Kind, Telegram
 from .placement import POSITION_FLAGS, place_readings
 from .regrouping import Entry, Window
 from .stations import learn_stations
-from .store import head_of, load_readings, save_batch, save_telegram_readings
+from .store import head_of, message_of, save_batch
 from .streams import LIVE, TRAINING, Stream, lock_stream
 from .tasks import request_report
 
@@ -88,7 +88,7 @@ def _add_readings(stream: Stream, message: Message, new_batch: partial[Batch]) -
     batch, changed = None, []
     if new_entries:
         batch = new_batch()
-        changed = window.regroup(batch, message, new_entries)
+        changed = window.regroup(batch, new_entries)
         if stream == LIVE:
             learn_stations(entry.reading for entry in new_entries)
     return batch, [Accepted(reading, entry.event_id, seen) for reading, entry, seen in rows], changed
@@ -97,22 +97,23 @@ def _add_readings(stream: Stream, message: Message, new_batch: partial[Batch]) -
 def _add_telegram(
     stream: Stream, message: Message, head: TelegramHead, new_batch: partial[Batch]
 ) -> _Outcome:
-    siblings = Telegram.objects.filter(batch__stream=stream.name, jma_event_id=head.event_id)
+    siblings = Telegram.objects.filter(batch__stream=stream.name, jma_event_id=head.event_id).defer(
+        "readings"
+    )
     identity = attrgetter("type", "serial", "issued_at", "cancelled")
     copies = [telegram for telegram in siblings if identity(head_of(telegram)) == identity(head)]
     is_duplicate = bool(copies) and not _places_better(message, copies)
     batch, changed = None, []
     if not is_duplicate:
         batch = new_batch()
-        save_telegram_readings(batch, message.readings)
-        changed = Window(stream.name, stream.kind, (), head.event_id).regroup(batch, message)
+        changed = Window(stream.name, stream.kind, (), head.event_id).regroup(batch)
     event_id = siblings.values_list("event_id", flat=True).first()
     return batch, [Accepted(reading, event_id, is_duplicate) for reading in message.readings], changed
 
 
 def _places_better(message: Message, copies: list[Telegram]) -> bool:
     """Whether this copy of a telegram knows where stations are that the stored ones had to guess or drop."""
-    stored = load_readings(Observation.objects.filter(batch_id__in=[copy.batch_id for copy in copies]))
+    stored = tuple(reading for copy in copies for reading in message_of(copy).readings)
     return bool(_exactly_placed(message.readings) - _exactly_placed(stored))
 
 

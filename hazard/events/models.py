@@ -109,19 +109,18 @@ class Telegram(models.Model):
     cancelled = models.BooleanField()
     origin_time = models.DateTimeField(null=True, blank=True, db_index=True)
     hypocentre = models.JSONField(null=True, blank=True)
+    readings = models.BinaryField(help_text="Placed, and packed as columns: they stand or fall together")
 
     def __str__(self) -> str:
         return f"{self.type} {self.jma_event_id} serial {self.serial}"
 
 
 class Observation(models.Model):
-    """A placed reading. One from a telegram has no stream or event of its own: it follows its telegram."""
+    """A placed reading that came directly, and not in a telegram."""
 
     batch = models.ForeignKey(Batch, models.CASCADE, related_name="observations")
-    event = models.ForeignKey(
-        Event, models.PROTECT, null=True, blank=True, related_name="observations", db_index=False
-    )
-    stream = models.CharField(max_length=50, blank=True)
+    event = models.ForeignKey(Event, models.PROTECT, null=True, blank=True, related_name="observations")
+    stream = models.CharField(max_length=50)
     station = models.TextField()
     intensity = models.FloatField()
     precision = models.CharField(max_length=20)
@@ -136,10 +135,7 @@ class Observation(models.Model):
     row = models.PositiveIntegerField()
 
     class Meta:
-        indexes = [
-            models.Index(fields=["stream", "time"], condition=~models.Q(stream=""), name="direct_by_time"),
-            models.Index(fields=["event"], condition=models.Q(event__isnull=False), name="direct_by_event"),
-        ]
+        indexes = [models.Index(fields=["stream", "time"], name="observation_by_time")]
 
     def __str__(self) -> str:
         return f"{self.station}: {self.intensity}"

@@ -14,7 +14,7 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
-from hazard.formats.records import Hypocentre, Message, Reading
+from hazard.formats.records import Hypocentre, Reading
 from hazard.inventory.datasets import current_dataset
 
 from .association import Earthquake, associate
@@ -45,7 +45,7 @@ class Window:
         self, stream: str, kind: str, times: Iterable[datetime], jma_event_id: str | None = None
     ) -> None:
         self._stream, self._kind, self._jma_event_id = stream, kind, jma_event_id
-        in_stream = Telegram.objects.filter(batch__stream=stream)
+        in_stream = Telegram.objects.filter(batch__stream=stream).defer("readings")
         told = in_stream.filter(jma_event_id=jma_event_id).exclude(origin_time=None)
         times = sorted({*times, *told.values_list("origin_time", flat=True)})
         self._spans = _spans(times, _IN_RANGE)
@@ -59,16 +59,14 @@ class Window:
         for telegram in in_stream.filter(jma_event_id__in=nearby.values("jma_event_id")):
             self._telegrams.setdefault(telegram.jma_event_id, []).append(telegram)
 
-    def regroup(self, batch: Batch, message: Message, new_entries: Sequence[Entry] = ()) -> list[Event]:
+    def regroup(self, batch: Batch, new_entries: Sequence[Entry] = ()) -> list[Event]:
         """Stores the new readings, sets their `event_id`, and returns the events that changed."""
         self.entries += new_entries
         if not self.entries:  # earthquakes that only telegrams tell of cannot affect each other
             self._telegrams = {
                 key: found for key, found in self._telegrams.items() if key == self._jma_event_id
             }
-        announced = {
-            key: _announcement(found, {batch.pk: message}) for key, found in self._telegrams.items() if key
-        }
+        announced = {key: _announcement(found) for key, found in self._telegrams.items() if key}
         earthquakes = associate([entry.reading for entry in self.entries], announced)
         earthquakes = [earthquake for earthquake in earthquakes if self._is_in_range(earthquake, announced)]
         heirs = self._heirs(earthquakes)
@@ -147,9 +145,9 @@ class Window:
         )
 
 
-def _announcement(telegrams: Sequence[Telegram], at_hand: dict[int, Message]) -> Evidence:
+def _announcement(telegrams: Sequence[Telegram]) -> Evidence:
     """What the telegrams say. After a cancellation, what they had said: it tells which event to withdraw."""
-    evidence = gather_evidence(telegram_messages(telegrams, at_hand))
+    evidence = gather_evidence(telegram_messages(telegrams))
     if evidence.cancelled:
         before = gather_evidence(telegram_messages(t for t in telegrams if not t.cancelled))
         return replace(before, cancelled=True)

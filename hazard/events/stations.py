@@ -1,6 +1,7 @@
 """The register of stations."""
 
 from collections.abc import Iterable
+from datetime import UTC, datetime
 
 from django.db import connection, transaction
 
@@ -44,11 +45,19 @@ def _select(condition: str, keys: Iterable[str]) -> list[ListedStation]:
     # In SQL, because the ORM takes longer over thousands of keys and points than a report takes.
     with connection.cursor() as cursor:
         cursor.execute(
-            "SELECT code, name, ST_Y(position), ST_X(position), avs30_m_s, opened_at, closed_at, "
+            "SELECT code, name, ST_Y(position), ST_X(position), avs30_m_s, "
+            "opened_at AT TIME ZONE 'UTC', closed_at AT TIME ZONE 'UTC', "
             f"source = 'catalogue' FROM {Station._meta.db_table} WHERE {condition} ORDER BY code",
             [list(keys)],
         )
-        return list(map(ListedStation._make, cursor.fetchall()))
+        return [
+            ListedStation._make((*place, _in_utc(opened_at), _in_utc(closed_at), from_catalogue))
+            for *place, opened_at, closed_at, from_catalogue in cursor.fetchall()
+        ]
+
+
+def _in_utc(time: datetime | None) -> datetime | None:
+    return time and time.replace(tzinfo=UTC)
 
 
 def _as_row(station: ListedStation, source: str) -> tuple:

@@ -6,7 +6,7 @@ from django.utils import timezone
 from kombu.exceptions import OperationalError
 
 from .health import record_heartbeat
-from .reporting import events_awaiting_a_report, finalise_quiet_events, publish_report
+from .reporting import events_awaiting_a_report, finalise_quiet_events, publish_report, warm_up
 
 _logger = logging.getLogger(__name__)
 _OVERDUE = timedelta(seconds=2)
@@ -25,6 +25,13 @@ def sweep(task: Task) -> None:
     for event_id in overdue.values_list("pk", flat=True):
         request_report(event_id)
     finalise_quiet_events()
+
+
+@shared_task
+def keep_warm() -> None:
+    """Through quiet weeks the system would page the mesh and the kernels out."""
+    if not events_awaiting_a_report().exists():
+        warm_up()
 
 
 def request_report(event_id: int) -> None:

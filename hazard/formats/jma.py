@@ -121,7 +121,7 @@ def _reading(row: int, city: Any, station: Any, time: datetime) -> Reading:
     intensity, precision = values.intensity(_text(station, "Int"))
     if precision == "measured":
         raise FormatError(f"Int '{values.shown(_text(station, 'Int'))}' is not a class")
-    lat_lon = _text(station, "latlon", "lat"), _text(station, "latlon", "lon")
+    lat_lon = [_text(station, "latlon", axis) for axis in ("lat", "lon")] if "latlon" in station else []
     lat, lon = values.position(*lat_lon) if any(lat_lon) else (None, None)
     city_code = _text(city, "Code")[:5]
     return Reading(code, intensity, precision, time, lat, lon, name, city_code=city_code, row=row)
@@ -130,10 +130,16 @@ def _reading(row: int, city: Any, station: Any, time: datetime) -> Reading:
 def _as_tree(element: ElementTree.Element, depth: int) -> Any:
     if depth > _MAX_DEPTH:
         raise FormatError("the XML is nested too deeply")
-    tree: dict[str, list[Any]] = {}
+    tree: dict[str, Any] = {}
     for child in element:
         node = _as_tree(child, depth + 1) if len(child) else child.text or ""
-        tree.setdefault(child.tag.rpartition("}")[2], []).append(node)
+        name = child.tag.rpartition("}")[2]
+        if name not in tree:
+            tree[name] = node
+        elif isinstance(tree[name], list):
+            tree[name].append(node)
+        else:
+            tree[name] = [tree[name], node]
     return tree
 
 

@@ -6,6 +6,8 @@ from functools import lru_cache
 
 _VARIANTS = str.maketrans("ヶヵ﨑髙惠國澤邊邉龍檜曾", "ケカ崎高恵国沢辺辺竜桧曽")
 _MARKS = re.compile(r"\*|\(旧[^)]*\)|\s")
+_TOWN_MARKS = re.compile(r"大字|字|[一二三四五六七八九十]+丁目?$|\(.*\)")
+_NUMBER = re.compile(r"\d{1,2}")
 _KANJI_DIGITS = "〇一二三四五六七八九"
 
 
@@ -17,8 +19,8 @@ def station_key(name: str) -> str:
 
 def town_key(name: str) -> str:
     """A town's name without 大字, 字 and its block number, and with numbers in kanji."""
-    key = re.sub(r"\d{1,2}", lambda digits: _in_kanji(int(digits[0])), station_key(name))
-    return re.sub(r"大字|字|[一二三四五六七八九十]+丁目?$|\(.*\)", "", key)
+    key = _NUMBER.sub(lambda digits: _in_kanji(int(digits[0])), station_key(name))
+    return _TOWN_MARKS.sub("", key)
 
 
 def _in_kanji(number: int) -> str:

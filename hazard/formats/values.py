@@ -4,6 +4,7 @@ import re
 import unicodedata
 from contextlib import suppress
 from datetime import datetime
+from functools import lru_cache
 
 from hazard.science import scale
 
@@ -45,7 +46,8 @@ def name(text: str) -> str:
 
 def code(field: str, text: str) -> str:
     """An identifier, without full-width forms and invisible characters."""
-    text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFKC", text)).split())
+    if not (text.isascii() and text.isalnum()):
+        text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFKC", text)).split())
     if len(text) > MAX_TEXT_LENGTH:
         raise FormatError(f"{field} is longer than {MAX_TEXT_LENGTH} characters")
     if _UNSTORABLE.search(text):
@@ -76,6 +78,7 @@ def avs30_m_s(text: str) -> float | None:
     return number("avs30", text, 50, 4000) if text.strip() and number("avs30", text) else None
 
 
+@lru_cache(maxsize=256)  # a file repeats a few spellings thousands of times
 def intensity(text: str) -> tuple[float, Precision]:
     """A measurement ("5.3"), a class ("5-", "5弱", "7") or a lower bound ("震度５弱以上未入電").
 

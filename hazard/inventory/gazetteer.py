@@ -52,6 +52,7 @@ class Gazetteer:
         entry = self._by_code.get(city_code)
         return entry.centre if entry else None
 
+    @lru_cache(maxsize=1 << 14)  # noqa: B019  (there is one gazetteer, for the life of the process)
     def find(self, station_name: str, city_code: str = "") -> Place | None:
         """`city_code` may be missing or retired; the name then has to identify the municipality."""
         name = station_key(station_name)
@@ -60,8 +61,8 @@ class Gazetteer:
             return self._find_merged(name, city_code[:2]) if city_code else None
         town = town_key(_after(entry.stem, name))
         ward = _WARD.match(town)  # one that no longer exists, or that the code did not give
-        for area in (entry, self._by_code[entry.municipality]):
-            for spelling in (town, town[ward.end() :] if ward else town):
+        for area in map(self._by_code.__getitem__, dict.fromkeys([entry.code, entry.municipality])):
+            for spelling in (town, town[ward.end() :]) if ward else (town,):
                 if position := _closest_name(spelling, area):
                     return Place(*position, is_town=True)
         return Place(*entry.centre, is_town=False)

@@ -1,1 +1,1 @@
-"""Pure numerical methods, with no Django and no I/O. docs/conventions.md gives units and orders."""
+"""Pure numerical methods, with no Django and no I/O. docs/architecture.md has the conventions."""

@@ -118,8 +118,10 @@ class Cells:
         squared = (north**2 + east**2).ravel()
         closest_first = np.argsort(squared, kind="stable")[: np.sum(squared <= within_cells**2)]
         north, east = north.ravel()[closest_first], east.ravel()[closest_first]
-        missing = np.flatnonzero(index < 0)
-        for chunk in np.array_split(missing, 1 + len(missing) // 1000):
-            around = self.index_of(rows[chunk, None] + north, cols[chunk, None] + east)
-            index[chunk] = around[np.arange(len(chunk)), np.argmax(around >= 0, axis=1)]
+        for ring in np.array_split(np.arange(len(north)), 1 + len(north) // 50):
+            missing = np.flatnonzero(index < 0)
+            if not len(missing):
+                break
+            around = self.index_of(rows[missing, None] + north[ring], cols[missing, None] + east[ring])
+            index[missing] = around[np.arange(len(missing)), np.argmax(around >= 0, axis=1)]
         return index

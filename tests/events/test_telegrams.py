@@ -2,8 +2,9 @@ from itertools import permutations
 
 import pytest
 
-from hazard.events.models import Event, Observation
+from hazard.events.models import Event, Telegram
 from hazard.events.signals import event_status_changed
+from hazard.events.store import message_of
 from tests.cast import KUMAMOTO, SENDAI, STATIONS, as_xml, figures, row, shock, telegram
 
 CANCELLATION = telegram(info_type="取消", minute=30)
@@ -86,7 +87,7 @@ def test_a_cancellation_withdraws_and_history_is_kept(api, order, reports):
     assert (event["status"], event["magnitude"]) == ("withdrawn", 7)
     listed = api.get(f"events/{event['id']}/reports/")["results"]
     assert [report["event_status"] for report in listed] == ["withdrawn"] * reports
-    assert Observation.objects.count() == 5
+    assert len(message_of(Telegram.objects.get(cancelled=False)).readings) == 5
 
 
 def test_a_withdrawal_is_announced(api, django_capture_on_commit_callbacks):
