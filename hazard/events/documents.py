@@ -50,9 +50,9 @@ def _flags(position_source: str, avs30_source: str) -> list[str]:
 
 
 def worst_hit(sums: Sums, count: int) -> list[dict[str, Any]]:
-    """Municipalities by their highest count of damaged buildings, then by their strongest shaking."""
-    damaged = sums.damage.sum(axis=2).max(axis=1, initial=0)
-    ranked = np.lexsort((-sums.max_pgv_cm_s, -damaged.round()))
+    """Municipalities by buildings destroyed, then partly destroyed, then by their strongest shaking."""
+    destroyed, partly_destroyed = sums.damage.max(axis=1, initial=0).round().T
+    ranked = np.lexsort((-sums.max_pgv_cm_s, -partly_destroyed, -destroyed))
     rows = ranked[sums.has_estimate()[ranked]][:count]
     regions = {region["code"]: region for region in municipality_rows(sums.of_rows(np.sort(rows)))}
     return [regions[code] for code in sums.codes[rows]]

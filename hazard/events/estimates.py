@@ -12,7 +12,7 @@ from hazard.formats.records import JST
 from hazard.inventory.datasets import describe_dataset
 from hazard.inventory.grid import FALLBACK_AVS30_M_S, grid_of
 from hazard.inventory.methods import as_method
-from hazard.inventory.models import Dataset
+from hazard.inventory.models import Dataset, Municipality
 from hazard.science import scale
 from hazard.science.impact import sum_impact
 
@@ -68,6 +68,7 @@ def compute_estimate(evidence: Evidence, dataset: Dataset, conditions: dict[str,
         "hypocentre": asdict(hypocentre) | {"time": _in_jst(hypocentre.time)} if hypocentre else None,
         "max_intensity": max(observed, default=None),
         "max_intensity_class": scale.class_of(max(observed)) if observed else None,
+        "strongest_in": _strongest_municipality(sums),
         "population": population,
         "stations": {
             "used": len(observed),
@@ -88,6 +89,15 @@ def compute_estimate(evidence: Evidence, dataset: Dataset, conditions: dict[str,
 
 def population_at(time: datetime | None) -> str:
     return "day" if time and time.astimezone(JST).hour in _DAY_HOURS_JST else "night"
+
+
+def _strongest_municipality(sums: Sums) -> dict[str, str] | None:
+    """It says where an earthquake is before any hypocentre does."""
+    if not sums.has_estimate().any():
+        return None
+    return Municipality.objects.values("code", "name", "name_en").get(
+        code=sums.codes[sums.max_pgv_cm_s.argmax()]
+    )
 
 
 def _in_jst(time: datetime | None) -> str | None:

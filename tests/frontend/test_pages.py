@@ -41,6 +41,11 @@ def test_a_withdrawn_event_says_so_and_leaves_the_front_page(api, client, order)
     assert client.get("/").context["event"] is None
 
 
+def test_an_event_with_no_hypocentre_is_named_by_its_strongest_shaking(api, client):
+    api.post(shock(SENDAI, 6, count=5))
+    assert "Strongest in Sendai City" in client.get("/").text
+
+
 def test_no_estimate_is_not_shown_as_zero(api, client):
     api.post(shock((38.0, 144.5), 6, count=5))
     assert "Buildings destroyed" not in client.get("/").text

@@ -77,10 +77,14 @@ class Figures(Serializer):
     damage = DictField(child=Damage(), help_text="By method")
 
 
-class RegionFigures(Figures):
+class Region(Serializer):
     code = CharField()
     name = CharField()
     name_en = CharField()
+
+
+class RegionFigures(Region, Figures):
+    pass
 
 
 class Hypocentre(Serializer):
@@ -129,6 +133,7 @@ class ReportSummary(Figures):
     hypocentre = Hypocentre(allow_null=True)
     max_intensity = FloatField(allow_null=True, help_text="The highest observed")
     max_intensity_class = CharField(allow_null=True)
+    strongest_in = Region(allow_null=True, help_text="The municipality with the highest estimate")
     population = ChoiceField(["day", "night"])
     stations = StationCounts()
     dataset = DictField(help_text="Its version, and each layer's source and provenance")
