@@ -25,7 +25,9 @@ def run(telegram: bytes, installation: Installation) -> None:
             days = (first_day + timedelta(number) for number in range(_EARTHQUAKES))
             seconds = [_post_and_watch(site, _moved_to(telegram, day), token) for day in days]
             workers = [
-                pid for pid, command in processes_of(installation.home).items() if " worker " in command
+                pid
+                for pid, command in processes_of(installation.home).items()
+                if "--queues=celery" in command
             ]
             peak_mb = max(_memory_mb(pid, "status", "VmHWM") for pid in workers)
             together_mb = sum(_memory_mb(pid, "smaps_rollup", "Pss") for pid in workers)

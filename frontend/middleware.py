@@ -1,12 +1,18 @@
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
+from django.middleware.locale import LocaleMiddleware
+from django.utils import translation
 
 _View = Callable[[HttpRequest], HttpResponse]
-# Leaflet blanks a tile that it stops loading with a data: image.
+# Leaflet blanks a tile that it stops loading with a data: image. GSI's map loads only if a reader picks it.
 _POLICY = (
-    "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+    "default-src 'self'; img-src 'self' data: https://cyberjapandata.gsi.go.jp; "
+    "base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 )
+_YEAR_S = 365 * 24 * 3600
 
 
 def content_security_policy(get_response: _View) -> _View:
@@ -16,3 +22,30 @@ def content_security_policy(get_response: _View) -> _View:
         return response
 
     return middleware
+
+
+class LanguageMiddleware(LocaleMiddleware):
+    """`?lang=` outranks the browser's wish, and a page remembers it in a cookie."""
+
+    def process_request(self, request: HttpRequest) -> None:
+        super().process_request(request)
+        if language := _asked_for(request):
+            translation.activate(language)
+            request.LANGUAGE_CODE = language
+
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        if "immutable" in response.get("Cache-Control", ""):  # its address says all: one copy serves everyone
+            return response
+        if language := _asked_for(request):
+            response.set_cookie(settings.LANGUAGE_COOKIE_NAME, language, _YEAR_S, samesite="Lax")
+        return super().process_response(request, response)
+
+
+def language_in_address(request: HttpRequest) -> AbstractContextManager:
+    """For what is cached for good, and so must not depend on who asks."""
+    return translation.override(_asked_for(request) or settings.LANGUAGE_CODE)
+
+
+def _asked_for(request: HttpRequest) -> str | None:
+    language = request.GET.get("lang")
+    return language if language in dict(settings.LANGUAGES) else None

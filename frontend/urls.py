@@ -1,18 +1,28 @@
-from django.urls import path
+from django.urls import include, path
 
-from . import views
+from ._views import files, images, map, phone, subscriptions
+
+_of_a_report = [
+    path("tiles/<slug:layer>/<int:z>/<int:x>/<int:y>.png", images.tile, name="tile"),
+    path("map.png", images.picture, name="picture"),
+    path("summary/", files.summary, name="summary"),
+    path("summary.pdf", files.summary_pdf, name="pdf"),
+    path("<slug:name>.csv", files.table, name="table"),
+]
 
 app_name = "frontend"
 urlpatterns = [
-    path("", views.map_page, name="home"),
-    path("events/<int:id>/", views.map_page, name="event"),
-    path(
-        "events/<int:id>/reports/<int:number>/tiles/intensity/<int:z>/<int:x>/<int:y>.png",
-        views.intensity_tile,
-        name="tile",
-    ),
+    path("", map.map_page, name="home"),
+    path("events/<int:id>/", map.map_page, name="event"),
+    path("events/<int:id>/reports/<int:number>/", include(_of_a_report)),
+    path("m/", phone.phone_page, name="phone"),
+    path("m/<int:id>/", phone.phone_page, name="phone"),
+    path("subscribe/", subscriptions.subscribe, name="subscribe"),
+    path("subscribe/confirm/<str:token>/", subscriptions.confirm, name="confirm"),
+    path("subscription/<str:token>/", subscriptions.manage, name="manage"),
+    path("unsubscribe/<str:token>/", subscriptions.unsubscribe, name="unsubscribe"),
     # Routes under /_/ serve the pages' own scripts, and are not part of the public interface.
-    path("_/panels/", views.panels, name="panels"),
-    path("_/panels/<int:id>/", views.panels, name="panels"),
-    path("_/regions/<slug:level>.json", views.regions, name="regions"),
+    path("_/markers/<int:id>/<int:number>.json", map.markers, name="markers"),
+    path("_/regions/<slug:level>.json", images.regions, name="regions"),
+    path("_/outlines/<slug:code>.json", images.outline, name="outline"),
 ]

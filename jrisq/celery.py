@@ -15,12 +15,17 @@ app.set_default()  # for every thread of a web process
 
 
 @signals.worker_init.connect
-def _warm_up_before_forking(**_: Any) -> None:
+def _warm_up_before_forking(sender: Any, **_: Any) -> None:
     """The pool's processes inherit the compiled kernels and the mapped mesh."""
+    from hazard.alerts.outbox import warm_up as warm_up_mail
     from hazard.events.reporting import warm_up
 
     try:
-        warm_up()
+        if set(sender.app.amqp.queues.consume_from) == {"mail"}:
+            warm_up_mail()
+            os.nice(10)  # reports come first
+        else:
+            warm_up()
     except Exception:
         logging.getLogger(__name__).exception("The warm-up failed, so the first report will be slow")
     connections.close_all()

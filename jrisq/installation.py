@@ -6,6 +6,8 @@ from django.core.management import call_command
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
+from hazard.alerts.models import Subscriber
+from hazard.alerts.subscriptions import change_subscription
 from hazard.inventory.models import Dataset
 from hazard.inventory.starter import load_starter_data
 
@@ -13,6 +15,7 @@ from .home import stored_secret
 
 ADMIN_NAME = "admin"
 
+_MIYAGI = "04"
 _LOCK = "hashtextextended('jrisq installation', 0)"
 
 
@@ -33,3 +36,11 @@ def admin_password() -> str | None:
     password, users = stored_secret(settings.JRISQ_HOME / "admin-password", 12), get_user_model().objects
     admin = users.filter(username=ADMIN_NAME).first() or users.create_superuser(ADMIN_NAME, password=password)
     return password if admin.check_password(password) else None
+
+
+def add_demo_subscribers() -> None:
+    """One reader per language for the drill's mail, until there are others. The addresses cannot exist."""
+    if not Subscriber.objects.exists():
+        for language, _ in settings.LANGUAGES:
+            subscriber = Subscriber(email=f"demo-{language}@jrisq.invalid")
+            change_subscription(subscriber, {_MIYAGI: "5-"}, language=language, wants_drills=True)

@@ -3,6 +3,8 @@
 import gc
 import math
 import os
+import re
+from pathlib import Path
 
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
@@ -10,6 +12,7 @@ from django.core.exceptions import ImproperlyConfigured
 from hazard.formats.text import MAX_BYTES
 
 from .home import home_folder, stored_secret
+from .mail_settings import smtp_settings
 from .services.selection import server_url
 
 
@@ -35,7 +38,13 @@ JRISQ_COAST_KM = _number("JRISQ_COAST_KM", 10)
 JRISQ_REACH_KM = _number("JRISQ_REACH_KM", 50, lowest=1)
 
 SECRET_KEY = os.environ.get("JRISQ_SECRET_KEY") or stored_secret(JRISQ_HOME / "secret-key", 48)
+JRISQ_SITE_URL = (os.environ.get("JRISQ_SITE_URL") or "http://127.0.0.1:8000").rstrip("/")
+if not (_site := re.fullmatch(r"https?://([A-Za-z0-9.-]+)(:\d+)?", JRISQ_SITE_URL)):
+    raise ImproperlyConfigured("JRISQ_SITE_URL must look like https://quake.example.org, with no path")
+CSRF_TRUSTED_ORIGINS = [JRISQ_SITE_URL]
+CSRF_COOKIE_SECURE = SESSION_COOKIE_SECURE = JRISQ_SITE_URL.startswith("https:")
 ALLOWED_HOSTS = [
+    _site[1],
     "localhost",
     "127.0.0.1",
     "[::1]",
@@ -60,6 +69,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 INSTALLED_APPS = [
     "jrisq",
     "frontend",
+    "hazard.alerts",
     "hazard.events",
     "hazard.inventory",
     "django.contrib.admin",
@@ -78,7 +88,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "frontend.middleware.content_security_policy",
     "django.contrib.sessions.middleware.SessionMiddleware",
-    "django.middleware.locale.LocaleMiddleware",
+    "frontend.middleware.LanguageMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -104,6 +114,17 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = MAX_BYTES
 TIME_ZONE = "Asia/Tokyo"
 LANGUAGE_CODE = "en"
 LANGUAGES = [("ja", "日本語"), ("en", "English")]
+LOCALE_PATHS = [Path(__file__).parent / "locale"]
+
+JRISQ_HAS_SMTP = bool(os.environ.get("JRISQ_SMTP_URL"))
+JRISQ_SMTP_CONNECTIONS = int(_number("JRISQ_SMTP_CONNECTIONS", 4, lowest=1))
+DEFAULT_FROM_EMAIL = os.environ.get("JRISQ_MAIL_FROM") or f"jrisq <jrisq@{_site[1]}>"
+if not re.fullmatch(r"[^@<>\n]*<[!-~]+@[^\s<>]+>|[!-~]+@[^\s<>]+", DEFAULT_FROM_EMAIL):
+    raise ImproperlyConfigured("JRISQ_MAIL_FROM must look like Quake alerts <alerts@example.org>")
+EMAIL_TIMEOUT = 20
+EMAIL_USE_LOCALTIME = True
+if JRISQ_HAS_SMTP:
+    globals().update(smtp_settings(os.environ["JRISQ_SMTP_URL"]))
 
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True  # files are served from their packages, so there is nothing to collect
@@ -113,6 +134,7 @@ REST_FRAMEWORK = {
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "EXCEPTION_HANDLER": "hazard.events.api.errors.handle_exception",
     "PAGE_SIZE": 50,
 }
 SPECTACULAR_SETTINGS = {
@@ -134,9 +156,17 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_PROC_ALIVE_TIMEOUT = 300  # a process warms up before it takes tasks
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_IMPORTS = ["hazard.events.scheduled_drills"]
+CELERY_TASK_ROUTES = {"hazard.alerts.*": {"queue": "mail"}}
 CELERY_BEAT_SCHEDULE = {
-    name: {"task": f"hazard.events.tasks.{name}", "schedule": interval_s, "options": {"expires": 10}}
-    for name, interval_s in {"sweep": 1, "keep_warm": 60}.items()
+    task: {"task": task, "schedule": interval_s, "options": {"expires": 10}}
+    for task, interval_s in {
+        "hazard.events.tasks.sweep": 1,
+        "hazard.events.tasks.keep_warm": 60,
+        "hazard.events.scheduled_drills.play_due_steps": 1,
+        "hazard.alerts.tasks.dispatch": 1,
+        "hazard.alerts.tasks.tidy": 600,
+    }.items()
 }
 
 LOGGING = {

@@ -1,4 +1,4 @@
-"""Runs the web server, a worker and the scheduler, and restarts whichever dies."""
+"""Runs the web server, the two workers and the scheduler, and restarts whichever dies."""
 
 import ctypes
 import logging
@@ -44,11 +44,10 @@ class Supervisor:
         self.address = f"http://{_LOOPBACK}:{self._port}/"
         self._worker_name = f"jrisq-{self._port}@{socket.gethostname()}"
         celery = ["celery", "--app=jrisq.celery", "--quiet"]
+        worker = [*celery, "worker", "--without-gossip", "--without-mingle", "--without-heartbeat"]
         self._commands = {
-            "worker": [
-                *celery, "worker", f"--hostname={self._worker_name}", "--concurrency=2",
-                "--without-gossip", "--without-mingle", "--without-heartbeat",
-            ],
+            "worker": [*worker, f"--hostname={self._worker_name}", "--queues=celery", "--concurrency=2"],
+            "mail worker": [*worker, f"--hostname=mail-{self._worker_name}", "--queues=mail", "--pool=solo"],
             "web server": [
                 "gunicorn", "jrisq.wsgi", f"--bind=fd://{listener.fileno()}", "--preload", "--workers=2",
                 "--threads=4", "--graceful-timeout=3", "--log-level=warning", "--no-control-socket",
@@ -114,6 +113,7 @@ class Supervisor:
             | {
                 "PYTHONPATH": os.pathsep.join(import_path),
                 "JRISQ_HOME": str(settings.JRISQ_HOME),
+                "JRISQ_SITE_URL": os.environ.get("JRISQ_SITE_URL") or self.address,
                 "CELERY_SKIP_CHECKS": "1",
                 "PYTHONWARNINGS": "ignore:You're running the worker with superuser",
             },

@@ -1,5 +1,6 @@
 import json
 from contextlib import ExitStack, contextmanager
+from datetime import timedelta
 from io import StringIO
 
 import psycopg
@@ -7,9 +8,11 @@ import pytest
 from django.conf import settings
 from django.core.management import call_command
 from django.db import connection
+from django.utils import timezone
 from hypothesis import settings as hypothesis_settings
 
-from hazard.events.reporting import events_awaiting_a_report, publish_report
+from hazard.events.models import Event
+from hazard.events.reporting import events_awaiting_a_report, finalise_quiet_events, publish_report
 from hazard.events.tokens import issue_token
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.grid import grid_of
@@ -82,9 +85,13 @@ class Api:
     def post(self, body, report=True):
         response = self.send(body)
         assert response.status_code == 202, response.content
-        for event in events_awaiting_a_report() if report else ():
-            publish_report(event.pk)
+        if report:
+            self.catch_up()
         return response.json()
+
+    def catch_up(self):
+        for event in events_awaiting_a_report():
+            publish_report(event.pk)
 
     def get(self, path):
         response = self.client.get(f"/api/v1/{path}")
@@ -131,3 +138,14 @@ def command(db):
 @pytest.fixture
 def estimate(command):
     return lambda *arguments: json.loads(command("estimate", *arguments, "--json"))
+
+
+@pytest.fixture
+def go_quiet(db):
+    """Lets the quiet period pass."""
+
+    def go_quiet():
+        Event.objects.update(revised_at=timezone.now() - timedelta(days=1))
+        finalise_quiet_events()
+
+    return go_quiet

@@ -42,7 +42,11 @@ def processes_of(home):
 class Installation:
     def __init__(self, home, **environment):
         self.home = home.resolve()
-        inherited = {k: v for k, v in os.environ.items() if not re.match("DJANGO_|DATABASE_URL|CELERY_", k)}
+        inherited = {
+            k: v
+            for k, v in os.environ.items()
+            if not re.match("DJANGO_|DATABASE_URL|CELERY_|JRISQ_(SMTP|SITE)", k)
+        }
         self.environment = inherited | {"JRISQ_HOME": str(self.home), "TZ": "UTC"} | environment
 
     def start(self, *arguments, **options):

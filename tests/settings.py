@@ -7,7 +7,15 @@ import tempfile
 
 for _name in list(os.environ):
     if _name in ("DATABASE_URL", "CELERY_BROKER_URL") or _name.startswith(
-        ("JRISQ_TRIGGER", "JRISQ_QUIET", "JRISQ_COAST", "JRISQ_REACH")
+        (
+            "JRISQ_TRIGGER",
+            "JRISQ_QUIET",
+            "JRISQ_COAST",
+            "JRISQ_REACH",
+            "JRISQ_SMTP",
+            "JRISQ_SITE",
+            "JRISQ_MAIL",
+        )
     ):
         del os.environ[_name]
 if "JRISQ_TEST_HOME" not in os.environ:  # parallel test processes inherit it

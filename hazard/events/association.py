@@ -6,17 +6,21 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from hazard.formats.records import Reading
-from hazard.science import scale
+from hazard.formats.records import Hypocentre, Reading
+from hazard.science import scale, si_midorikawa
+from hazard.science.fujimoto_midorikawa import intensity_from_pgv
 from hazard.science.geometry import distance_km
 from hazard.science.grouping import S_WAVE_KM_S, SLOWEST_KM_S, group_readings
+from hazard.science.point_source import fault_distance_km
 
-from .evidence import Evidence, as_arrays, is_triggered_by
+from .evidence import Evidence, as_arrays
+from .trigger import Trigger
 
 # A telegram's origin time is cut to the minute.
 _EARLIEST_S, _TYPICAL_S, _LATEST_S = -30, 30, 90
 _SAME_AREA_KM, _SAME_SOURCE_KM, _NEAR_EPICENTRE_KM = 100, 200, 300
-_INTENSITY_SLACK = 1.5
+_INTENSITY_SLACK, _SLACK_OVER_BEDROCK = 1.5, 2.0
+_MISFIT_WITH_NO_STATIONS = 100  # a telegram whose stations fit always wins
 _CORE_DEPTH = 2.0  # readings this close to a group's peak decide its timing
 
 
@@ -31,7 +35,9 @@ class Earthquake:
     withdrawn: bool = False
 
 
-def associate(readings: Sequence[Reading], announced: dict[str, Evidence]) -> list[Earthquake]:
+def associate(
+    readings: Sequence[Reading], announced: dict[str, Evidence], trigger: Trigger
+) -> list[Earthquake]:
     """`announced` holds the evidence of the telegrams alone, by JMA's event id."""
     arrays = as_arrays(readings)
     labels = group_readings(*arrays)
@@ -47,20 +53,20 @@ def associate(readings: Sequence[Reading], announced: dict[str, Evidence]) -> li
             earthquake.peaks.append(readings[peak])
     earthquakes = [*by_id.values(), *(Earthquake(m.tolist(), [readings[peak]]) for peak, m in groups.items())]
     for earthquake in earthquakes:
-        earthquake.opens_event = is_triggered_by([readings[member] for member in earthquake.members])
+        earthquake.opens_event = trigger.is_tripped_by([readings[member] for member in earthquake.members])
         if earthquake.jma_event_id and not earthquake.opens_event:
             evidence = announced[earthquake.jma_event_id]
             earthquake.withdrawn = evidence.cancelled
-            earthquake.opens_event = _is_worth_an_event(evidence.readings)
+            earthquake.opens_event = _is_worth_an_event(evidence.readings, trigger)
     return earthquakes
 
 
-def _is_worth_an_event(telegram_readings: Sequence[Reading]) -> bool:
+def _is_worth_an_event(telegram_readings: Sequence[Reading], trigger: Trigger) -> bool:
     """JMA has ruled out noise, so damaging shaking counts even on an island with one station."""
     strong = any(
         r.intensity >= scale.LOWER_LIMITS["5-"] and r.precision == "class" for r in telegram_readings
     )
-    return strong or is_triggered_by(telegram_readings)
+    return strong or trigger.is_tripped_by(telegram_readings)
 
 
 def _matches(
@@ -77,18 +83,35 @@ def _matches(
         from_source_km, delay_s = distance_km(lat, lon, *source), time_s - evidence.origin_time.timestamp()
         in_time = (delay_s >= _EARLIEST_S) & (delay_s <= _LATEST_S + from_source_km / SLOWEST_KM_S)
         for peak, members in groups.items():
-            if in_time[members[intensity[members] >= intensity[peak] - _CORE_DEPTH]].mean() < 0.5:
-                continue
-            around = their_intensity[distance_km(their_lat, their_lon, lat[peak], lon[peak]) <= _SAME_AREA_KM]
-            if not len(around) and from_source_km[peak] > _NEAR_EPICENTRE_KM:
-                continue
-            excess = intensity[peak] - max(
-                around if len(around) else their_intensity, default=intensity[peak]
-            )
-            if excess <= _INTENSITY_SLACK:
-                late_s = delay_s[peak] - _TYPICAL_S - from_source_km[peak] / S_WAVE_KM_S
-                matches.append((float(abs(excess) + abs(late_s) / 60), event_id, peak))
+            # The peak may be one noisy station, so the runner-up may speak for the group too.
+            for judge in members[np.argsort(-intensity[members], kind="stable")[:2]]:
+                if in_time[members[intensity[members] >= intensity[judge] - _CORE_DEPTH]].mean() < 0.5:
+                    continue
+                apart_km = distance_km(their_lat, their_lon, lat[judge], lon[judge])
+                around = their_intensity[apart_km <= _SAME_AREA_KM]
+                if not len(around) and from_source_km[judge] > _NEAR_EPICENTRE_KM:
+                    continue
+                if len(their_intensity):
+                    excess = intensity[judge] - max(around if len(around) else their_intensity)
+                    fits, misfit = excess <= _INTENSITY_SLACK, abs(excess)
+                else:
+                    fits = intensity[judge] <= _most_intensity_of(evidence.hypocentre, from_source_km[judge])
+                    misfit = _MISFIT_WITH_NO_STATIONS
+                if fits:
+                    late_s = delay_s[judge] - _TYPICAL_S - from_source_km[judge] / S_WAVE_KM_S
+                    matches.append((float(misfit + abs(late_s) / 60), event_id, peak))
+                    break
     return matches
+
+
+def _most_intensity_of(source: Hypocentre | None, epicentral_km: float) -> float:
+    """What a hypocentre could be behind, so that a foreshock's is not pinned on the main shock."""
+    if not source or source.magnitude is None:
+        return np.inf
+    depth_km = source.depth_km or 0
+    from_fault_km = fault_distance_km(epicentral_km, depth_km, source.magnitude)
+    median_cm_s = si_midorikawa.bedrock_pgv_cm_s(source.magnitude, depth_km, from_fault_km, "intraslab")
+    return float(intensity_from_pgv(median_cm_s)) + _SLACK_OVER_BEDROCK
 
 
 def source_position(evidence: Evidence) -> tuple[float, float] | None:

@@ -3,21 +3,23 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from hazard.inventory.grid import FALLBACK_AVS30_M_S, grid_of
+from hazard.inventory.grid import FALLBACK_AVS30_M_S
 from hazard.inventory.methods import as_method
 from hazard.inventory.models import Municipality, Prefecture, Region
 from hazard.science import mesh
-from hazard.science.fragility import BUILDING_CLASSES
+from hazard.science.fragility import BUILDING_CLASSES, STRUCTURES
 
 from .estimates import Estimate
-from .ground_motion import bedrock_surface, shown_intensities
+from .ground_motion import shown_intensities
 from .placement import POSITION_FLAGS
+from .published import PublishedReport
 from .sums import Sums, damage_figures
 
 
 def report_document(estimate: Estimate) -> dict[str, Any]:
-    """The summary, with the prefectures that have an estimate, the flagged stations and the conditions."""
+    """The summary, with the prefectures, the flagged stations and the conditions."""
     columns = (estimate.stations[name] for name in ("station", "name", "position_source", "avs30_source"))
     flagged = [
         {"station": station, "name": name, "reason": "; ".join(flags)}
@@ -32,7 +34,6 @@ def report_document(estimate: Estimate) -> dict[str, Any]:
 
 
 def municipality_rows(sums: Sums) -> list[dict[str, Any]]:
-    """Those that have an estimate."""
     return _regions(sums, Municipality, code_length=5)
 
 
@@ -50,27 +51,35 @@ def _flags(position_source: str, avs30_source: str) -> list[str]:
 
 
 def worst_hit(sums: Sums, count: int) -> list[dict[str, Any]]:
-    """Municipalities by buildings destroyed, then partly destroyed, then by their strongest shaking."""
-    destroyed, partly_destroyed = sums.damage.max(axis=1, initial=0).round().T
-    ranked = np.lexsort((-sums.max_pgv_cm_s, -partly_destroyed, -destroyed))
-    rows = ranked[sums.has_estimate()[ranked]][:count]
+    rows = sums.rows_by_damage()[:count]
     regions = {region["code"]: region for region in municipality_rows(sums.of_rows(np.sort(rows)))}
     return [regions[code] for code in sums.codes[rows]]
 
 
-def cell_document(estimate: Estimate, row: int, col: int) -> dict[str, Any] | None:
+def cell_document(report: PublishedReport, row: int, col: int) -> dict[str, Any] | None:
     """One cell's results, derived from the report's stations. None for a cell that is not in the mesh."""
-    grid = grid_of(estimate.dataset)
+    grid = report.grid
     cell = int(grid.cells.index_of([row], [col])[0])
     if cell < 0:
         return None
     alone = mesh.Cells.from_sorted(np.array([row]), np.array([col]))
-    bedrock_pgv_cm_s = bedrock_surface(estimate.stations, estimate.conditions).on_cells(alone)[0]
+    bedrock_pgv_cm_s = report.surface.on_cells(alone)[0]
     pgv_cm_s, buildings = (
         float(bedrock_pgv_cm_s * grid.amplification[cell]),
         grid.buildings[cell].astype(float),
     )
     is_known, avs30_m_s = pgv_cm_s > 0, float(grid.avs30_m_s[cell])
+    methods = list(map(as_method, report.methods))
+    # [damage level, structure], over both eras
+    damage = {
+        method.slug: (method.rates(pgv_cm_s) * buildings).reshape(2, len(STRUCTURES), -1).sum(axis=2)
+        for method in methods
+    }
+    by_structure = buildings.reshape(len(STRUCTURES), -1).sum(axis=1)
+
+    def figures(counts: NDArray, standing: float) -> dict[str, float | None]:
+        return damage_figures(counts.round(5).tolist() if is_known else None, standing)
+
     return {
         "code": mesh.code_of(row, col),
         "lat": float(mesh.centre_lat(row)),
@@ -79,17 +88,16 @@ def cell_document(estimate: Estimate, row: int, col: int) -> dict[str, Any] | No
         "intensity": shown_intensities(np.array([pgv_cm_s]))[0],
         "pgv_cm_s": round(pgv_cm_s, 3) if is_known else None,
         "avs30_m_s": avs30_m_s if avs30_m_s > 0 else None,
-        "people": round(float(grid.people(estimate.summary["population"])[cell]), 3),
+        "people": round(float(grid.people(report.summary["population"])[cell]), 3),
         "buildings": round(buildings.sum(), 3),
         "buildings_by_class": {
             f"{structure}_{era}": round(count, 3)
             for (structure, era), count in zip(BUILDING_CLASSES, buildings.tolist(), strict=True)
         },
-        "damage": {
-            method.slug: damage_figures(
-                (method.rates(pgv_cm_s) @ buildings).round(5).tolist() if is_known else None, buildings.sum()
-            )
-            for method in map(as_method, estimate.conditions["methods"])
+        "damage": {slug: figures(counts.sum(axis=1), buildings.sum()) for slug, counts in damage.items()},
+        "damage_by_structure": {
+            slug: {name: figures(counts[:, i], by_structure[i]) for i, name in enumerate(STRUCTURES)}
+            for slug, counts in damage.items()
         },
     }
 
@@ -97,4 +105,4 @@ def cell_document(estimate: Estimate, row: int, col: int) -> dict[str, Any] | No
 def _regions(sums: Sums, model: type[Region], code_length: int) -> list[dict[str, Any]]:
     names = {region["code"]: region for region in model.objects.values("code", "name", "name_en")}
     figures = sums.figures_by_region(code_length)
-    return [names[code] | region for code, region in figures.items() if region["buildings"] is not None]
+    return [names[code] | region for code, region in figures.items()]

@@ -1,6 +1,7 @@
-"""A generated earthquake, like that of 2011-04-07 in Nakamura et al. 2013. None of it was observed."""
+"""Generated earthquakes. None of what they hold was observed."""
 
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,34 +12,46 @@ from hazard.inventory.grid import Grid, grid_of
 from hazard.science import mesh, scale, si_midorikawa
 from hazard.science.fujimoto_midorikawa import intensity_from_pgv
 from hazard.science.geometry import distance_km
+from hazard.science.point_source import fault_distance_km
 
 from .evidence import Evidence
 from .playback import Step, arriving, in_batches
 
-# The magnitude is the paper's, taken as Mw. The position, the depth and the size of the fault are assumed.
-_LAT, _LON, _DEPTH_KM, _MAGNITUDE = 38.2, 141.9, 66.0, 7.1
-_FAULT_RADIUS_KM = 20.0
 _STATION_COUNT = 4400  # about as many as report to JMA
 _HYPOCENTRE_AFTER_S = 60
 
 
-def drill_steps(origin_time: datetime, seed: int = 20110407) -> list[Step]:
-    hypocentre = Hypocentre(
-        origin_time, _LAT, _LON, _DEPTH_KM, _MAGNITUDE, "宮城県沖", "Off Miyagi Prefecture"
-    )
-    readings = _readings(grid_of(current_dataset()), np.random.default_rng(seed))
+class Scenario(NamedTuple):
+    lat: float
+    lon: float
+    depth_km: float
+    magnitude: float  # taken as Mw
+    source_type: si_midorikawa.SourceType
+    place: str = ""
+    place_en: str = ""
+
+
+# Like 2011-04-07 in Nakamura et al. 2013. The magnitude is the paper's; the position and depth are assumed.
+OFF_MIYAGI = Scenario(38.2, 141.9, 66.0, 7.1, "intraslab", "宮城県沖", "Off Miyagi Prefecture")
+
+
+def drill_steps(origin_time: datetime, scenario: Scenario = OFF_MIYAGI, seed: int = 20110407) -> list[Step]:
+    lat, lon, depth_km, magnitude, _, place, place_en = scenario
+    hypocentre = Hypocentre(origin_time, lat, lon, depth_km, magnitude, place, place_en)
+    readings = _readings(scenario, grid_of(current_dataset()), np.random.default_rng(seed))
     steps = in_batches(arriving(Evidence(readings, (), hypocentre, origin_time, cancelled=False)))
     issued_at = origin_time + timedelta(seconds=_HYPOCENTRE_AFTER_S)
     head = TelegramHead("drill", "VXSE52", 0, issued_at, training=True, hypocentre=hypocentre)
     return sorted([*steps, Step(_HYPOCENTRE_AFTER_S, Message(telegram=head))], key=lambda step: step.at_s)
 
 
-def _readings(grid: Grid, random: np.random.Generator) -> tuple[Reading, ...]:
+def _readings(scenario: Scenario, grid: Grid, random: np.random.Generator) -> tuple[Reading, ...]:
     cells = _station_cells(grid, random)
     lat = mesh.centre_lat(grid.rows[np.searchsorted(grid.row_starts, cells, side="right") - 1])
     lon = mesh.centre_lon(grid.cols[cells])
-    from_fault_km = np.hypot(distance_km(lat, lon, _LAT, _LON), _DEPTH_KM) - _FAULT_RADIUS_KM
-    median_cm_s = si_midorikawa.bedrock_pgv_cm_s(_MAGNITUDE, _DEPTH_KM, from_fault_km, "intraslab")
+    magnitude, depth_km = scenario.magnitude, scenario.depth_km
+    from_fault_km = fault_distance_km(distance_km(lat, lon, scenario.lat, scenario.lon), depth_km, magnitude)
+    median_cm_s = si_midorikawa.bedrock_pgv_cm_s(magnitude, depth_km, from_fault_km, scenario.source_type)
     scatter = 10 ** random.normal(0, si_midorikawa.SIGMA_LOG10, len(cells))
     intensity = intensity_from_pgv(median_cm_s * scatter * grid.amplification[cells]).round(1)
     return tuple(

@@ -2,18 +2,21 @@
 
 import io
 import zlib
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
+from django.utils import timezone
 
-from hazard.formats.records import JST
+from hazard.formats.records import JST, Reading
 from hazard.inventory.datasets import describe_dataset
 from hazard.inventory.grid import FALLBACK_AVS30_M_S, grid_of
 from hazard.inventory.methods import as_method
 from hazard.inventory.models import Dataset, Municipality
 from hazard.science import scale
+from hazard.science.fujimoto_midorikawa import intensity_from_pgv
 from hazard.science.impact import sum_impact
 
 from .evidence import Evidence
@@ -24,6 +27,7 @@ from .placement import POSITION_FLAGS
 from .sums import Sums
 
 _DAY_HOURS_JST = range(9, 19)
+_CONFLICT_INTENSITY, _CLOCK_ERROR = 2.0, timedelta(hours=1)
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,7 @@ class Estimate:
             "summary": self.summary,
             "stations": pack_columns(self.stations),
             "sums": zlib.compress(sums.getvalue(), 1),
+            "shaken": self.sums.shaken_regions(),
         }
 
 
@@ -70,9 +75,11 @@ def compute_estimate(evidence: Evidence, dataset: Dataset, conditions: dict[str,
         "max_intensity_class": scale.class_of(max(observed)) if observed else None,
         "strongest_in": _strongest_municipality(sums),
         "population": population,
+        "recomputed": False,
         "stations": {
             "used": len(observed),
             "approximately_placed": sum(r.position_source in POSITION_FLAGS for r in evidence.readings),
+            "pgv_in_conflict": len(_in_conflict(evidence.readings)),
             "rejected": [asdict(rejection) for rejection in evidence.rejected],
             "not_received": [
                 {"station": r.station, "name": r.name, "lat": r.lat, "lon": r.lon, "at_least": "5-"}
@@ -82,13 +89,33 @@ def compute_estimate(evidence: Evidence, dataset: Dataset, conditions: dict[str,
         },
         **sums.national_figures(),
         "dataset": describe_dataset(dataset),
-        "warnings": _warnings(evidence, stations, sums),
     }
+    summary["warnings"] = _warnings(evidence, stations, sums, summary)
     return Estimate(dataset, conditions, summary, stations, sums)
 
 
 def population_at(time: datetime | None) -> str:
     return "day" if time and time.astimezone(JST).hour in _DAY_HOURS_JST else "night"
+
+
+def stronger_rejection(summary: dict[str, Any]) -> dict[str, Any] | None:
+    """The strongest rejected reading, if it is of a higher class than any that was used."""
+    rows = [row for row in summary["stations"]["rejected"] if row["intensity"] is not None]
+    lost = max(rows, key=lambda row: row["intensity"], default=None)
+    is_stronger = lost and scale.class_index(lost["intensity"]) > scale.class_index(
+        summary["max_intensity"] or 0
+    )
+    return lost if is_stronger else None
+
+
+def _in_conflict(readings: Sequence[Reading]) -> list[Reading]:
+    """As when PGA in gal is put in the PGV column."""
+    return [
+        r
+        for r in readings
+        if r.pgv_cm_s
+        and abs(max(float(intensity_from_pgv(r.pgv_cm_s)), 0) - r.intensity) > _CONFLICT_INTENSITY
+    ]
 
 
 def _strongest_municipality(sums: Sums) -> dict[str, str] | None:
@@ -104,8 +131,20 @@ def _in_jst(time: datetime | None) -> str | None:
     return time.astimezone(JST).isoformat() if time else None
 
 
-def _warnings(evidence: Evidence, stations: StationTable, sums: Sums) -> list[str]:
+def _warnings(evidence: Evidence, stations: StationTable, sums: Sums, summary: dict[str, Any]) -> list[str]:
     warnings = []
+    if lost := stronger_rejection(summary):
+        warnings.append(
+            f"A rejected reading is stronger than any that was used: {lost['station']}, "
+            f"class {scale.class_of(lost['intensity'])}."
+        )
+    if conflicts := _in_conflict(evidence.readings):
+        warnings.append(
+            f"Stations whose PGV, which is used, contradicts their intensity: {len(conflicts):,}. "
+            f"The first, {conflicts[0].station}, has {conflicts[0].pgv_cm_s:g} cm/s."
+        )
+    if evidence.origin_time and evidence.origin_time > timezone.now() + _CLOCK_ERROR:
+        warnings.append("The earthquake's time is in the future: check the sender's clock and time zone.")
     if not sums.has_estimate().any():
         warnings.append("No cell of the mesh is within the stations' reach, so there is no estimate.")
     if not evidence.origin_time:

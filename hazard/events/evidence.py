@@ -5,13 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
-from django.conf import settings
 from numpy.typing import NDArray
 
 from hazard.formats.jma import STATION_TELEGRAM
 from hazard.formats.records import Hypocentre, Message, Reading, Rejection, TelegramHead
 from hazard.science import scale
-from hazard.science.grouping import trips_trigger
 
 _PRECISION_RANKS = {"lower_bound": 0, "class": 1, "measured": 2}
 _POSITION_RANKS = {"municipality": 0, "town": 1, "name": 2, "code": 3, "given": 4}
@@ -66,19 +64,6 @@ def as_arrays(readings: Sequence[Reading]) -> tuple[NDArray, NDArray, NDArray, N
     rows = [(r.lat, r.lon, r.time.timestamp() if r.time else 0, r.intensity) for r in readings]
     lat, lon, time_s, intensity = np.array(rows, float).reshape(-1, 4).T
     return lat, lon, time_s, intensity
-
-
-def is_triggered_by(readings: Sequence[Reading]) -> bool:
-    observed = [reading for reading in readings if reading.precision != "lower_bound"]
-    _, _, time_s, intensity = as_arrays(observed)
-    return trips_trigger(
-        np.array([reading.station for reading in observed], object),
-        time_s,
-        intensity,
-        count=settings.JRISQ_TRIGGER_STATIONS,
-        level=settings.JRISQ_TRIGGER_INTENSITY,
-        window_s=settings.JRISQ_TRIGGER_WINDOW_S,
-    )
 
 
 def _still_rejected(message: Message, used: Container[str]) -> list[Rejection]:

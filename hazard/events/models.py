@@ -1,49 +1,88 @@
 from typing import Any
 
 from django.contrib.gis.db import models
+from django.contrib.postgres.fields import ArrayField
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.utils.translation import gettext_lazy as _
 
 from hazard.inventory.models import Dataset
 
 
 class Kind(models.TextChoices):
-    LIVE = "live"
-    DRILL = "drill"
-    REPLAY = "replay"
+    LIVE = "live", _("Live")
+    DRILL = "drill", _("Drill")
+    REPLAY = "replay", _("Replay")
+
+
+def _between(lowest: float, highest: float) -> list:
+    return [MinValueValidator(lowest), MaxValueValidator(highest)]
 
 
 class Station(models.Model):
     class Source(models.TextChoices):
-        LIST = "list", "A station list"
-        CATALOGUE = "catalogue", "JMA's catalogue (matched by name only)"
-        OBSERVATION = "observation", "Its own readings"
+        LIST = "list", _("A station list")
+        CATALOGUE = "catalogue", _("JMA's catalogue (matched by name only)")
+        OBSERVATION = "observation", _("Its own readings")
 
-    code = models.CharField(max_length=120, unique=True)
-    name = models.CharField(max_length=100, blank=True)
+    code = models.CharField(_("code"), max_length=120, unique=True)
+    name = models.CharField(_("name"), max_length=100, blank=True)
     name_key = models.TextField(db_index=True, editable=False)
     position = models.PointField()
     avs30_m_s = models.FloatField("AVS30 (m/s)", null=True, blank=True)
-    source = models.CharField(max_length=20, choices=Source)
+    source = models.CharField(_("source"), max_length=20, choices=Source)
     opened_at = models.DateTimeField(null=True, blank=True)
     closed_at = models.DateTimeField(null=True, blank=True)
+    is_disabled = models.BooleanField(_("disabled"), default=False, db_default=False, db_index=True)
+    disabled_because = models.CharField(
+        _("reason"), max_length=200, blank=True, db_default="", help_text=_("Reports show it to the public.")
+    )
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("station"), _("stations")
 
     def __str__(self) -> str:
         return f"{self.code} {self.name}"
 
 
 class IngestToken(models.Model):
-    name = models.CharField(max_length=100)
+    name = models.CharField(_("name"), max_length=100)
     sha256 = models.CharField(max_length=64, unique=True, editable=False)
-    created_at = models.DateTimeField(auto_now_add=True)
-    is_active = models.BooleanField(default=True)
+    created_at = models.DateTimeField(_("created"), auto_now_add=True)
+    is_active = models.BooleanField(_("active"), default=True)
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("ingest token"), _("ingest tokens")
 
     def __str__(self) -> str:
         return self.name
 
 
+class TriggerSettings(models.Model):
+    """At most one row. A blank field leaves the environment's setting in force."""
+
+    id = models.BooleanField(primary_key=True, default=True, editable=False)
+    stations = models.PositiveIntegerField(
+        _("stations needed"), null=True, blank=True, validators=_between(1, 1000)
+    )
+    intensity = models.FloatField(
+        _("intensity that they must reach"), null=True, blank=True, validators=_between(0, 7)
+    )
+    window_s = models.FloatField(_("within (s)"), null=True, blank=True, validators=_between(1, 600))
+    quiet_period_s = models.FloatField(
+        _("final after a quiet period of (s)"), null=True, blank=True, validators=_between(1, 86400)
+    )
+
+    class Meta:
+        verbose_name = verbose_name_plural = _("trigger settings")
+
+    def __str__(self) -> str:
+        return str(self._meta.verbose_name)
+
+
 class EventQuerySet(models.QuerySet):
     def with_headlines(self) -> "EventQuerySet":
         """With the latest report's summary, and without the bulky columns."""
-        bulky = (f"latest_report__{column}" for column in ("conditions", "stations", "sums"))
+        bulky = (f"latest_report__{column}" for column in ("conditions", "stations", "sums", "shaken"))
         return self.select_related("latest_report").defer("conditions", *bulky)
 
 
@@ -51,20 +90,28 @@ class Event(models.Model):
     """One earthquake. `revision` counts changes to its data, and a report is due until one covers it."""
 
     class Status(models.TextChoices):
-        ACTIVE = "active"
-        FINAL = "final"
-        WITHDRAWN = "withdrawn"
-        MERGED = "merged"
+        ACTIVE = "active", _("Updating")
+        FINAL = "final", _("Final")
+        WITHDRAWN = "withdrawn", _("Withdrawn")
+        MERGED = "merged", _("Merged")
 
-    kind = models.CharField(max_length=10, choices=Kind)
+    kind = models.CharField(_("kind"), max_length=10, choices=Kind)
     stream = models.CharField(max_length=50)
-    status = models.CharField(max_length=10, choices=Status, default=Status.ACTIVE, db_index=True)
+    status = models.CharField(
+        _("status"), max_length=10, choices=Status, default=Status.ACTIVE, db_index=True
+    )
+    withdrawn_because = models.CharField(
+        _("reason"),
+        max_length=200,
+        blank=True,
+        help_text=_("Set when an operator, and not JMA, withdraws it."),
+    )
     merged_into = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="+")
-    origin_time = models.DateTimeField(db_index=True, help_text="The hypocentre's, or the first reading's")
+    origin_time = models.DateTimeField(_("origin time"), db_index=True)  # or the first reading's
     epicentre = models.PointField(null=True, blank=True)
-    depth_km = models.FloatField(null=True, blank=True)
-    magnitude = models.FloatField(null=True, blank=True)
-    place = models.CharField(max_length=100, blank=True)
+    depth_km = models.FloatField(_("depth (km)"), null=True, blank=True)
+    magnitude = models.FloatField(_("magnitude"), null=True, blank=True)
+    place = models.CharField(_("place"), max_length=100, blank=True)
     place_en = models.CharField("place in English", max_length=100, blank=True)
     dataset = models.ForeignKey(Dataset, models.PROTECT, related_name="+")
     conditions = models.JSONField(help_text="Curves and distances, pinned when the event opened")
@@ -78,9 +125,13 @@ class Event(models.Model):
 
     class Meta:
         ordering = ["-pk"]
+        verbose_name, verbose_name_plural = _("event"), _("events")
 
     def __str__(self) -> str:
         return f"Event {self.pk} ({self.kind})"
+
+
+STANDING = (Event.Status.ACTIVE, Event.Status.FINAL)
 
 
 class Batch(models.Model):
@@ -153,6 +204,7 @@ class Report(models.Model):
     summary = models.JSONField()
     stations = models.BinaryField()
     sums = models.BinaryField()
+    shaken = ArrayField(models.CharField(max_length=5), help_text="The regions whose names find it")
 
     class Meta:
         ordering = ["event_id", "number"]
@@ -165,6 +217,38 @@ class Report(models.Model):
         if not self._state.adding:
             raise ValueError("A published report never changes: add a new one")
         super().save(**options)
+
+
+class Drill(models.Model):
+    """A generated earthquake that the scheduler plays."""
+
+    class SourceType(models.TextChoices):
+        CRUSTAL = "crustal", _("Crustal")
+        INTERPLATE = "interplate", _("Interplate")
+        INTRASLAB = "intraslab", _("Intraslab")
+
+    place = models.CharField(_("place"), max_length=100, blank=True)
+    lat = models.FloatField(_("latitude"), validators=_between(20, 47))
+    lon = models.FloatField(_("longitude"), validators=_between(122, 155))
+    depth_km = models.FloatField(_("depth (km)"), default=10, validators=_between(0, 200))
+    magnitude = models.FloatField(_("magnitude"), validators=_between(4, 9.5))
+    source_type = models.CharField(_("type"), max_length=10, choices=SourceType, default=SourceType.CRUSTAL)
+    speed = models.FloatField(
+        _("speed"), default=1, validators=_between(0.1, 100), help_text=_("1 is real time.")
+    )
+    started_at = models.DateTimeField(_("started"), auto_now_add=True)
+    steps_played = models.PositiveIntegerField(default=0, editable=False)
+    is_over = models.BooleanField(_("over"), default=False, editable=False)
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("drill"), _("drills")
+
+    def __str__(self) -> str:
+        return f"M{self.magnitude:g} {self.place}".strip()
+
+    @property
+    def stream(self) -> str:
+        return f"drill-{self.pk}"
 
 
 class Heartbeat(models.Model):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
 
 from hazard.formats.names import station_key
@@ -10,6 +11,7 @@ from hazard.formats.station_lists import ListedStation
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.gazetteer import gazetteer_of
 
+from .models import Station
 from .stations import stations_by_code, stations_by_name
 
 POSITION_FLAGS = {
@@ -23,8 +25,8 @@ _SAME_PLACE_DEGREES = 0.3
 
 def place_readings(message: Message, extra_stations: Sequence[ListedStation] = ()) -> Message:
     """The message with every reading placed or rejected. `extra_stations` outrank the register."""
-    directory = _Directory(message.readings, extra_stations)
-    placed, rejected = [], list(message.rejected)
+    directory = _Directory(message, extra_stations)
+    placed, rejected = [], list(map(directory.locate, message.rejected))
     for reading in message.readings:
         if result := directory.place(reading):
             placed.append(result)
@@ -32,21 +34,49 @@ def place_readings(message: Message, extra_stations: Sequence[ListedStation] = (
             named = f"{reading.name}, " if reading.name else ""
             reason = (
                 f"the station ({named}intensity {reading.intensity:g}) has no position, is in no station "
-                "list, and has no name that says where it is"
+                "list, and has no name that fits exactly one place"
             )
-            rejected.append(Rejection(reading.row, reading.station, reason))
-    return Message(tuple(placed), tuple(sorted(rejected, key=lambda r: r.row)), message.telegram)
+            rejected.append(reading.rejected(reason))
+    return without_disabled_stations(Message(tuple(placed), tuple(rejected), message.telegram))
+
+
+def without_disabled_stations(message: Message) -> Message:
+    """For a placed message. The readings of stations that an operator has disabled become rejections."""
+    disabled = Station.objects.filter(is_disabled=True).values_list("code", "name_key", "disabled_because")
+    by_code = {_with_leading_zero(code): because for code, _, because in disabled}
+    by_name = {name_key: because for _, name_key, because in disabled}
+    readings, rejected = [], list(message.rejected)
+    for r in message.readings:
+        because = by_code.get(_with_leading_zero(r.station))
+        if because is None and r.position_source == "name":
+            because = by_name.get(station_key(r.name or r.station))
+        if because is None:
+            readings.append(r)
+        else:
+            reason = f"the station is disabled (intensity {r.intensity:g})" + f": {because}" * bool(because)
+            rejected.append(replace(r.rejected(reason), intensity=None))  # no loss to warn of
+    return Message(tuple(readings), tuple(sorted(rejected, key=lambda r: r.row)), message.telegram)
 
 
 class _Directory:
-    def __init__(self, readings: Sequence[Reading], extra_stations: Sequence[ListedStation]) -> None:
+    def __init__(self, message: Message, extra_stations: Sequence[ListedStation]) -> None:
         self._gazetteer = gazetteer_of(current_dataset())
-        codes = {code for r in readings for code in (r.station, _with_leading_zero(r.station))}
-        self._by_code = {_with_leading_zero(s.code): s for s in (*stations_by_code(codes), *extra_stations)}
+        readings = message.readings
+        codes = {r.station for r in readings} | {r.station for r in message.rejected}
+        codes |= set(map(_with_leading_zero, codes))
+        # Another network may use one of JMA's codes, so positions learned from readings place no telegram.
+        is_telegram = bool(message.telegram)
+        known = [*stations_by_code(codes, listed_only=is_telegram), *extra_stations]
+        self._by_code = {_with_leading_zero(s.code): s for s in known}
+        unplaced = {r.station for r in readings if r.lat is None}
+        for r in readings:
+            if r.station in unplaced and r.lat is not None and r.lon is not None:
+                in_this_batch = ListedStation(r.station, r.name, r.lat, r.lon, r.avs30_m_s)
+                self._by_code.setdefault(_with_leading_zero(r.station), in_this_batch)
         unknown = [
             r for r in readings if r.lat is None and _with_leading_zero(r.station) not in self._by_code
         ]
-        named = stations_by_name({station_key(r.name or r.station) for r in unknown})
+        named = stations_by_name({station_key(r.name or r.station) for r in unknown}, listed_only=is_telegram)
         self._by_name = defaultdict(list)
         for station in {s.code: s for s in (*named, *extra_stations)}.values():
             self._by_name[station_key(station.name)].append(station)
@@ -66,6 +96,12 @@ class _Directory:
             source = "town" if place.is_town else "municipality"
             return reading._replace(lat=place.lat, lon=place.lon, position_source=source)
         return None
+
+    def locate(self, rejection: Rejection) -> Rejection:
+        listed = self._by_code.get(_with_leading_zero(rejection.station))
+        if listed and rejection.lat is None:
+            return replace(rejection, name=rejection.name or listed.name, lat=listed.lat, lon=listed.lon)
+        return rejection
 
     def _named(self, reading: Reading) -> ListedStation | None:
         key = station_key(reading.name or reading.station)

@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from django.contrib.gis.geos import Point
-from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
+from hazard.formats.jma import STATION_TELEGRAM
 from hazard.formats.records import Hypocentre, Reading
 from hazard.inventory.datasets import current_dataset
 
@@ -21,12 +21,13 @@ from .association import Earthquake, associate
 from .conditions import current_conditions
 from .evidence import Evidence, gather_evidence
 from .models import Batch, Event, Observation, Telegram
-from .signals import event_status_changed
+from .revisions import save_revision
 from .store import READING_COLUMNS, save_direct_readings, telegram_messages
+from .trigger import current_trigger
 
 # Waves cross Japan in ten minutes. Twice that is read, so that no earthquake in range is cut short.
 _IN_RANGE, _READ = timedelta(minutes=10), timedelta(minutes=20)
-_TELEGRAM_VOTES = 10**9  # an event always stays with its telegrams
+_TELEGRAM_VOTES = 10**9  # an event stays with its station telegram; one with a hypocentre alone has one vote
 
 
 @dataclass
@@ -67,13 +68,15 @@ class Window:
                 key: found for key, found in self._telegrams.items() if key == self._jma_event_id
             }
         announced = {key: _announcement(found) for key, found in self._telegrams.items() if key}
-        earthquakes = associate([entry.reading for entry in self.entries], announced)
+        earthquakes = associate([entry.reading for entry in self.entries], announced, current_trigger())
         earthquakes = [earthquake for earthquake in earthquakes if self._is_in_range(earthquake, announced)]
         heirs = self._heirs(earthquakes)
         events = Event.objects.select_for_update(no_key=True).in_bulk(sorted(heirs))
         changed = set()
         for number, earthquake in enumerate(earthquakes):
             inherited = [events[pk] for pk in sorted(heirs) if heirs[pk] == number]
+            # What an operator withdrew must not take a standing event down with it.
+            inherited.sort(key=lambda event: bool(event.withdrawn_because))
             evidence = announced.get(earthquake.jma_event_id or "")
             event = inherited[0] if inherited else self._open(earthquake)
             changed |= self._move_members(earthquake, event)
@@ -84,7 +87,7 @@ class Window:
                 absorbed.status, absorbed.merged_into = Event.Status.MERGED, event
         if new_entries:
             save_direct_readings(batch, ((entry.reading, entry.event_id) for entry in new_entries))
-        return [_revise(events[pk]) for pk in sorted(changed)]
+        return [save_revision(events[pk]) for pk in sorted(changed)]
 
     def _is_in_range(self, earthquake: Earthquake, announced: dict[str, Evidence]) -> bool:
         times = [peak.time for peak in earthquake.peaks]
@@ -100,7 +103,9 @@ class Window:
             for member in earthquake.members:
                 votes[self.entries[member].event_id][number] += 1
             for telegram in self._telegrams.get(earthquake.jma_event_id, ()):
-                votes[telegram.event_id][number] += _TELEGRAM_VOTES
+                votes[telegram.event_id][number] += (
+                    _TELEGRAM_VOTES if telegram.type == STATION_TELEGRAM else 1
+                )
         return {pk: counts.most_common(1)[0][0] for pk, counts in votes.items() if pk}
 
     def _open(self, earthquake: Earthquake) -> Event | None:
@@ -123,6 +128,8 @@ class Window:
         telegrams = [t for t in self._telegrams.get(earthquake.jma_event_id, ()) if t.event_id != event_id]
         if not entries and not telegrams:
             return set()
+        if event and event.withdrawn_because and telegrams and not event.telegrams.exists():
+            event.withdrawn_because = ""  # JMA confirms what was taken for a false alarm
         changed = {event_id, *(e.event_id for e in entries), *(t.event_id for t in telegrams)}
         Observation.objects.filter(pk__in=[e.observation_id for e in entries]).update(event=event)
         Telegram.objects.filter(pk__in=[t.pk for t in telegrams]).update(event=event)
@@ -135,7 +142,8 @@ class Window:
         hypocentre = Hypocentre(min(times, default=event.origin_time))
         if announced and announced.hypocentre and announced.cancelled == earthquake.withdrawn:
             hypocentre = announced.hypocentre
-        event.status = Event.Status.WITHDRAWN if earthquake.withdrawn else Event.Status.ACTIVE
+        is_withdrawn = earthquake.withdrawn or event.withdrawn_because
+        event.status = Event.Status.WITHDRAWN if is_withdrawn else Event.Status.ACTIVE
         event.origin_time, event.depth_km = hypocentre.time, hypocentre.depth_km
         event.epicentre = None if hypocentre.lat is None else Point(hypocentre.lon, hypocentre.lat, srid=4326)
         event.magnitude, event.place, event.place_en = (
@@ -152,16 +160,6 @@ def _announcement(telegrams: Sequence[Telegram]) -> Evidence:
         before = gather_evidence(telegram_messages(t for t in telegrams if not t.cancelled))
         return replace(before, cancelled=True)
     return evidence
-
-
-def _revise(event: Event) -> Event:
-    former_status = Event.objects.values_list("status", flat=True).get(pk=event.pk)
-    event.revision += 1
-    event.revised_at = timezone.now()
-    event.save()
-    if event.status != former_status:
-        transaction.on_commit(lambda: event_status_changed.send_robust(Event, event=event))
-    return event
 
 
 def _spans(times: Sequence[datetime], margin: timedelta) -> list[tuple[datetime, datetime]]:

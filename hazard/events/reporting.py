@@ -2,7 +2,6 @@
 
 from datetime import timedelta
 
-from django.conf import settings
 from django.db import transaction
 from django.db.models import F, Max, QuerySet
 from django.utils import timezone
@@ -13,14 +12,16 @@ from hazard.inventory.datasets import current_dataset
 from .conditions import current_conditions
 from .estimates import compute_estimate
 from .evidence import gather_evidence
-from .models import Event, Report
+from .models import STANDING, Event, Report
+from .placement import without_disabled_stations
 from .signals import event_status_changed, report_published
 from .store import event_messages
 from .streams import lock_stream
+from .trigger import current_trigger
 
 
 def events_awaiting_a_report() -> QuerySet:
-    return Event.objects.filter(status=Event.Status.ACTIVE, revision__gt=F("reported_revision"))
+    return Event.objects.filter(status__in=STANDING, revision__gt=F("reported_revision"))
 
 
 def publish_report(event_id: int) -> Report | None:
@@ -38,8 +39,9 @@ def publish_report(event_id: int) -> Report | None:
         event = awaiting.select_related("dataset").first()
         if event is None:
             return None
-        messages = event_messages(event)
+        messages = list(map(without_disabled_stations, event_messages(event)))
     columns = compute_estimate(gather_evidence(messages), event.dataset, event.conditions).report_columns()
+    columns["summary"]["recomputed"] = event.status == Event.Status.FINAL  # new data would have reopened it
     with transaction.atomic():
         not_overtaken = awaiting.filter(reported_revision__lt=event.revision)
         if not not_overtaken.update(reported_revision=event.revision):  # also locks the event's row
@@ -55,7 +57,7 @@ def finalise_quiet_events() -> None:
     quiet = Event.objects.filter(
         status=Event.Status.ACTIVE,
         revision=F("reported_revision"),
-        revised_at__lt=timezone.now() - timedelta(seconds=settings.JRISQ_QUIET_PERIOD_S),
+        revised_at__lt=timezone.now() - timedelta(seconds=current_trigger().quiet_period_s),
     )
     for event in quiet:
         if quiet.filter(pk=event.pk).update(status=Event.Status.FINAL):

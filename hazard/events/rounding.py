@@ -1,5 +1,6 @@
 """Figures as people should read them: two significant digits, and a range in place of one method."""
 
+import math
 from typing import Any
 
 
@@ -7,8 +8,19 @@ def approximate(count: float) -> str:
     return f"{round(float(f'{count:.2g}')):,}"
 
 
+def one_decimal(intensity: float) -> str:
+    """Cut and not rounded, as JMA does, so that it stays in its class."""
+    return f"{math.floor(round(intensity * 10, 6)) / 10:.1f}"
+
+
+def percentage(ratio: float) -> str:
+    """To two digits, and never 0% for a ratio above zero."""
+    return "<0.1%" if 0 < ratio < 0.001 else f"{float(f'{100 * ratio:.2g}'):g}%"
+
+
 def damage_range(damage: dict[str, dict[str, Any]], level: str) -> str:
-    """From the lowest method to the highest."""
-    counts = [figures[level] for figures in damage.values()]
-    ends = dict.fromkeys(approximate(end(counts)) for end in (min, max)) if counts else ["-"]
+    """From the lowest method to the highest. `level` is any key of a method's figures."""
+    known = [figures[level] for figures in damage.values() if figures[level] is not None]
+    written = percentage if level.endswith("_ratio") else approximate
+    ends = dict.fromkeys(written(end(known)) for end in (min, max)) if known else ["-"]
     return "–".join(ends)

@@ -12,6 +12,7 @@ from hazard.inventory.bulk import upsert_rows
 
 from .models import Station
 
+_LISTED_ONLY = " AND source <> 'observation'"
 _COLUMNS = ["code", "name", "name_key", "position", "avs30_m_s", "source", "opened_at", "closed_at"]
 
 
@@ -29,16 +30,16 @@ def learn_stations(readings: Iterable[Reading]) -> None:
         if r.position_source == "given" and r.lat is not None and r.lon is not None
     }
     settled = {s.code for s in stations_by_code(given) if s == given[s.code]}
-    settled.update(s.code for s in _select("code = ANY(%s) AND source <> 'observation'", given))
+    settled.update(s.code for s in stations_by_code(given, listed_only=True))
     _save([_as_row(s, "observation") for code, s in given.items() if code not in settled])
 
 
-def stations_by_code(codes: Iterable[str]) -> list[ListedStation]:
-    return _select("code = ANY(%s)", codes)
+def stations_by_code(codes: Iterable[str], *, listed_only: bool = False) -> list[ListedStation]:
+    return _select("code = ANY(%s)" + _LISTED_ONLY * listed_only, codes)
 
 
-def stations_by_name(name_keys: Iterable[str]) -> list[ListedStation]:
-    return _select("name_key = ANY(%s)", name_keys)
+def stations_by_name(name_keys: Iterable[str], *, listed_only: bool = False) -> list[ListedStation]:
+    return _select("name_key = ANY(%s)" + _LISTED_ONLY * listed_only, name_keys)
 
 
 def _select(condition: str, keys: Iterable[str]) -> list[ListedStation]:

@@ -44,6 +44,18 @@ class Sums:
     def has_estimate(self) -> NDArray:
         return self.cells[:, 0] > 0
 
+    def rows_by_damage(self) -> NDArray:
+        """Those with an estimate: by buildings destroyed, then partly destroyed, then strongest shaking."""
+        destroyed, partly_destroyed = self.damage.max(axis=1, initial=0).round().T
+        ranked = np.lexsort((-self.max_pgv_cm_s, -partly_destroyed, -destroyed))
+        return ranked[self.has_estimate()[ranked]]
+
+    def shaken_regions(self) -> list[str]:
+        """The codes of the regions that reached 5-, or in a weaker earthquake its highest class."""
+        at_or_above = self.cells[:, : scale.CLASSES.index("5-") + 1] > 0
+        codes = self.codes[at_or_above[:, at_or_above.any(axis=0).sum() - 1]].tolist()
+        return sorted({*codes, *(code[:2] for code in codes)})
+
     def of_rows(self, rows: NDArray) -> "Sums":
         return Sums(
             **{name: array if name == "methods" else array[rows] for name, array in vars(self).items()}
@@ -51,6 +63,10 @@ class Sums:
 
     def national_figures(self) -> dict[str, Any]:
         return self.figures_by_region(code_length=0)[""]
+
+    def unknown_figures(self) -> dict[str, Any]:
+        nothing = [0] * self.cells.shape[1]
+        return _figures(self.methods.tolist(), None, nothing, nothing, 0, [None] * len(self.methods))
 
     def figures_by_region(self, code_length: int) -> dict[str, dict[str, Any]]:
         """By the first digits of the code: 2 for prefectures, 5 for municipalities.

@@ -10,6 +10,7 @@ from .reporting import events_awaiting_a_report, finalise_quiet_events, publish_
 
 _logger = logging.getLogger(__name__)
 _OVERDUE = timedelta(seconds=2)
+_REQUEST_LIFETIME_S = 30  # the sweep asks again, so old requests need not pile up
 
 
 @shared_task
@@ -36,6 +37,6 @@ def keep_warm() -> None:
 
 def request_report(event_id: int) -> None:
     try:
-        make_report.delay(event_id)
+        make_report.apply_async([event_id], expires=_REQUEST_LIFETIME_S)
     except OperationalError as error:
         _logger.warning("The report on event %s waits for the broker: %s", event_id, error)

@@ -7,8 +7,14 @@ from .models import IngestToken
 
 
 def issue_token(name: str) -> str:
+    return save_with_new_key(IngestToken(name=name))
+
+
+def save_with_new_key(token: IngestToken) -> str:
+    """Returns the key, which cannot be read back later."""
     key = secrets.token_hex(20)
-    IngestToken.objects.create(name=name, sha256=_hashed(key))
+    token.sha256 = _hashed(key)
+    token.save()
     return key
 
 

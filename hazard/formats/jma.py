@@ -19,7 +19,7 @@ _TYPES = {
     "顕著な地震の震源要素更新のお知らせ": "VXSE61",
 }
 _STATUS_IS_TRAINING = {"通常": False, "訓練": True, "試験": True}
-_COORDINATE = re.compile(r"([+-][\d.]+)([+-][\d.]+)([+-]\d{1,7})?/?", re.ASCII)
+_COORDINATE = re.compile(r"([+-]\d+(?:\.\d*)?)([+-]\d+(?:\.\d*)?)([+-]\d{1,7})?/?", re.ASCII)
 _MAX_DEPTH = 30
 
 
@@ -50,7 +50,10 @@ def read_json(tree: Any) -> Message:
         try:
             readings.append(_reading(row, city, station, head.hypocentre.time))
         except FormatError as error:
-            rejected.append(Rejection(row, values.shown(_text(station, "Code")), str(error)))
+            code, name = values.shown(_text(station, "Code")), values.name(_text(station, "Name"))
+            lat, lon = values.position_if_any(*(_text(station, "latlon", axis) for axis in ("lat", "lon")))
+            intensity = values.intensity_if_any(_text(station, "Int"))
+            rejected.append(Rejection(row, code, str(error), name, lat, lon, intensity))
     return Message(tuple(readings), tuple(rejected), head)
 
 
@@ -104,7 +107,8 @@ def _coordinate(text: Any) -> tuple[float, float, float | None] | None:
         )
     if abs(lat) > 90 or abs(lon) > 180:
         return None
-    return lat, lon, abs(int(match[3])) / 1000 if match[3] else None
+    depth_m = abs(int(match[3] or -1))
+    return lat, lon, None if depth_m == 1 else depth_m / 1000  # some feeds write -1 for unknown
 
 
 def _stations(tree: Any) -> Iterator[tuple[Any, Any]]:
@@ -124,6 +128,7 @@ def _reading(row: int, city: Any, station: Any, time: datetime) -> Reading:
     lat_lon = [_text(station, "latlon", axis) for axis in ("lat", "lon")] if "latlon" in station else []
     lat, lon = values.position(*lat_lon) if any(lat_lon) else (None, None)
     city_code = _text(city, "Code")[:5]
+    city_code = city_code if city_code.isascii() and city_code.isdigit() else ""
     return Reading(code, intensity, precision, time, lat, lon, name, city_code=city_code, row=row)
 
 

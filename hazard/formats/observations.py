@@ -15,7 +15,14 @@ _AMBIGUOUS = ("5", "6")
 
 
 def read_csv(text: str) -> Message:
-    return _read_rows(read_table(text, required=["intensity"]))
+    try:
+        rows = read_table(text, required=["intensity"])
+    except FormatError as error:
+        try:
+            rows = read_table(text, required=["pgv"])
+        except FormatError:
+            raise error from None
+    return _read_rows(rows)
 
 
 def read_json(entries: list[Any]) -> Message:
@@ -46,7 +53,10 @@ def _read_rows(rows: Sequence[Row]) -> Message:
         try:
             readings.append(_reading(row, among_classes))
         except FormatError as error:
-            rejected.append(Rejection(row.number, values.shown(row["station"] or row["name"]), str(error)))
+            station, name = values.shown(row["station"] or row["name"]), values.name(row["name"])
+            lat, lon = (None, None) if row.fault else values.position_if_any(row["lat"], row["lon"])
+            intensity = None if row.fault else values.intensity_if_any(row["intensity"])
+            rejected.append(Rejection(row.number, station, str(error), name, lat, lon, intensity))
     return Message(tuple(readings), tuple(rejected))
 
 

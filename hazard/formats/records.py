@@ -29,12 +29,21 @@ class Reading(NamedTuple):
     position_source: str = "given"
     row: int = 0  # the line of a table, or the place in a list or telegram, from 1
 
+    def rejected(self, reason: str) -> "Rejection":
+        return Rejection(self.row, self.station, reason, self.name, self.lat, self.lon, self.intensity)
+
 
 @dataclass(frozen=True, slots=True)
 class Rejection:
+    """A row that was not used. It keeps what could be read of it, or looked up."""
+
     row: int
     station: str
     reason: str
+    name: str = ""
+    lat: float | None = None
+    lon: float | None = None
+    intensity: float | None = None
 
 
 @dataclass(frozen=True)

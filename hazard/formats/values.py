@@ -11,12 +11,14 @@ from hazard.science import scale
 from .records import JST, FormatError, Precision
 
 MAX_TEXT_LENGTH = 100
+YEARS = range(1900, 2200)
 
 _LAT_RANGE, _LON_RANGE = (20.0, 47.0), (122.0, 155.0)
 _DASHES = str.maketrans("−‐‑‒–—ー", "-------")
 _UNSTORABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _INVISIBLE = re.compile(r"[\u200b-\u200f\u2060\ufeff]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_NO_DATA = ("", "-", "nan", "na", "n/a", "#n/a", "null", "none")
 _CLASS_SUFFIXES = {"弱": "-", "強": "+", "lower": "-", "upper": "+"}
 _TIME = re.compile(
     r"(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)(?:日 *|T| +)(\d\d?)[:時](\d\d?)分?"
@@ -24,7 +26,6 @@ _TIME = re.compile(
     re.ASCII,
 )
 _COMPACT_TIME = re.compile(r"\d{8}T\d{4}.*")
-_YEARS = range(1900, 2200)
 
 
 def shown(text: str) -> str:
@@ -73,9 +74,27 @@ def position(lat_text: str, lon_text: str) -> tuple[float, float]:
     raise FormatError(f"lat {lat:g} and lon {lon:g} {cause}")
 
 
+def position_if_any(lat_text: str, lon_text: str) -> tuple[float, float] | tuple[None, None]:
+    """For a row that is already rejected, so that a map can still show it."""
+    try:
+        return position(lat_text, lon_text)
+    except FormatError:
+        return None, None
+
+
 def avs30_m_s(text: str) -> float | None:
-    """Blank is unknown, and so is 0, as in J-SHIS's files."""
-    return number("avs30", text, 50, 4000) if text.strip() and number("avs30", text) else None
+    """Blank is unknown, and so are J-SHIS's 0 and the usual marks for no data, such as NaN and -999."""
+    if plain(text).lower() in _NO_DATA or number("avs30", text) <= 0:
+        return None
+    return number("avs30", text, 50, 4000)
+
+
+def intensity_if_any(text: str) -> float | None:
+    """For a row that is already rejected, so that a report can warn of a strong one."""
+    try:
+        return intensity(text)[0]
+    except FormatError:
+        return None
 
 
 @lru_cache(maxsize=256)  # a file repeats a few spellings thousands of times
@@ -104,7 +123,7 @@ def time(field: str, text: str) -> datetime:
     if match or _COMPACT_TIME.fullmatch(spelling):
         with suppress(ValueError):
             moment = datetime.fromisoformat(spelling)
-            if moment.year in _YEARS:
+            if moment.year in YEARS:
                 return moment.astimezone(JST) if moment.tzinfo else moment.replace(tzinfo=JST)
     raise FormatError(f"{field} '{shown(text)}' is not a date and time such as 2024-01-01T16:10:00+09:00")
 

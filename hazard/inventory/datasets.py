@@ -11,6 +11,6 @@ def current_dataset() -> Dataset:
 
 def describe_dataset(dataset: Dataset) -> dict[str, Any]:
     layers = {
-        layer.kind: {"provenance": layer.provenance, "source": layer.source} for layer in dataset.layers.all()
+        row.pop("kind"): row for row in dataset.layers.values("kind", "provenance", "source", "source_ja")
     }
     return {"version": dataset.pk, "name": dataset.name, "layers": layers}

@@ -52,6 +52,11 @@ class Gazetteer:
         entry = self._by_code.get(city_code)
         return entry.centre if entry else None
 
+    def find_town(self, city_code: str, town_name: str) -> Place:
+        entry = self._by_code[city_code]
+        position = _closest_name(town_key(town_name), entry)
+        return Place(*(position or entry.centre), is_town=bool(position))
+
     @lru_cache(maxsize=1 << 14)  # noqa: B019  (there is one gazetteer, for the life of the process)
     def find(self, station_name: str, city_code: str = "") -> Place | None:
         """`city_code` may be missing or retired; the name then has to identify the municipality."""

@@ -64,8 +64,11 @@ class Grid:
         return self.cells.nearest(lat, lon, _OFFSHORE_CELLS)
 
     def municipality_of(self, cell: ArrayLike) -> NDArray:
-        run = np.searchsorted(self.run_starts, np.asarray(cell), side="right") - 1
-        return self.municipality_codes[self.run_municipalities[run]]
+        return self.municipality_codes[self.municipality_number_of(cell)]
+
+    def municipality_number_of(self, cell: ArrayLike) -> NDArray:
+        """Positions in `municipality_codes`."""
+        return self.run_municipalities[np.searchsorted(self.run_starts, np.asarray(cell), side="right") - 1]
 
 
 @lru_cache(maxsize=4)

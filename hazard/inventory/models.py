@@ -1,20 +1,24 @@
 import uuid
 
 from django.contrib.gis.db import models
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
 
-from hazard.science import fragility
+# Wide enough for any real curve, and narrow enough to catch a median typed in cm/s or in the other measure.
+_LAMBDA_RANGES = {"pgv": (2.0, 9.0), "intensity": (4.5, 10.0)}
+_ZETA_RANGE = (0.05, 3.0)
 
 
 class Provenance(models.TextChoices):
-    OFFICIAL = "official"
-    DERIVED = "derived"
-    ASSUMED = "assumed"
+    OFFICIAL = "official", _("official")
+    DERIVED = "derived", _("derived")
+    ASSUMED = "assumed", _("assumed")
 
 
 class Region(models.Model):
-    code = models.CharField(primary_key=True, max_length=5, help_text="JIS X 0401 or 0402")
-    name = models.CharField(max_length=100)
-    name_en = models.CharField("English name", max_length=100)
+    code = models.CharField(_("code"), primary_key=True, max_length=5, help_text="JIS X 0401, JIS X 0402")
+    name = models.CharField(_("name"), max_length=100)
+    name_en = models.CharField(_("English name"), max_length=100)
     boundary = models.MultiPolygonField()
 
     class Meta:
@@ -30,10 +34,10 @@ class Prefecture(Region):
 
 
 class Municipality(Region):
-    prefecture = models.ForeignKey(Prefecture, models.PROTECT, related_name="municipalities")
+    prefecture = models.ForeignKey(Prefecture, models.PROTECT, "municipalities", verbose_name=_("prefecture"))
 
     class Meta(Region.Meta):
-        verbose_name_plural = "municipalities"
+        verbose_name, verbose_name_plural = _("municipality"), _("municipalities")
 
 
 class Locality(models.Model):
@@ -52,15 +56,27 @@ class Locality(models.Model):
         return f"{self.code} {self.name}"
 
 
+class PostalCode(models.Model):
+    """A code that crosses a border has a row for each side."""
+
+    code = models.CharField(max_length=7, db_index=True)
+    locality = models.ForeignKey(Locality, models.PROTECT, related_name="+", db_index=False)
+    town = models.CharField(max_length=100, blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.code[:3]}-{self.code[3:]}"
+
+
 class Dataset(models.Model):
     """One version of the mesh. It never changes, so reports can be redrawn from it."""
 
     uuid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
-    name = models.CharField(max_length=100)
-    created_at = models.DateTimeField(auto_now_add=True)
-    is_current = models.BooleanField(default=False)
+    name = models.CharField(_("name"), max_length=100)
+    created_at = models.DateTimeField(_("created"), auto_now_add=True)
+    is_current = models.BooleanField(_("in use"), default=False)
 
     class Meta:
+        verbose_name, verbose_name_plural = _("dataset"), _("datasets")
         constraints = [
             models.UniqueConstraint(
                 fields=["is_current"], condition=models.Q(is_current=True), name="one_current_dataset"
@@ -75,23 +91,25 @@ class Layer(models.Model):
     """Where one kind of data in a dataset came from."""
 
     class Kind(models.TextChoices):
-        BOUNDARIES = "boundaries"
-        AVS30 = "avs30", "AVS30"
-        NIGHT_POPULATION = "night_population"
-        DAY_POPULATION = "day_population"
-        BUILDINGS = "buildings"
-        PLACES = "places"
+        BOUNDARIES = "boundaries", _("Boundaries")
+        AVS30 = "avs30", _("Ground (AVS30)")
+        NIGHT_POPULATION = "night_population", _("Night population")
+        DAY_POPULATION = "day_population", _("Day population")
+        BUILDINGS = "buildings", _("Buildings")
+        PLACES = "places", _("Place names")
 
     dataset = models.ForeignKey(Dataset, models.CASCADE, related_name="layers")
-    kind = models.CharField(max_length=30, choices=Kind)
-    provenance = models.CharField(max_length=10, choices=Provenance)
-    source = models.TextField()
+    kind = models.CharField(_("kind"), max_length=30, choices=Kind)
+    provenance = models.CharField(_("provenance"), max_length=10, choices=Provenance)
+    source = models.TextField(_("source"))
+    source_ja = models.TextField(_("source in Japanese"), blank=True)
 
     class Meta:
         ordering = ["pk"]
+        verbose_name, verbose_name_plural = _("layer"), _("layers")
 
     def __str__(self) -> str:
-        return f"{self.kind}: {self.provenance}"
+        return f"{self.get_kind_display()}: {self.get_provenance_display()}"
 
 
 class MeshBlock(models.Model):
@@ -113,23 +131,39 @@ class MeshBlock(models.Model):
         return self.code
 
 
+class Structure(models.TextChoices):
+    WOOD = "wood", _("Wood")
+    RC = "rc", _("Concrete")
+    STEEL = "steel", _("Steel")
+
+
+class Era(models.TextChoices):
+    OLD = "old", _("Old code")
+    NEW = "new", _("New code")
+
+
 class Reliability(models.TextChoices):
     """How a curve's parameters were obtained."""
 
-    PUBLISHED = "published", "Read in the publication"
-    SECONDARY = "secondary", "Seen in a secondary source"
-    DERIVED = "derived", "Derived or fitted"
-    UNVERIFIED = "unverified"
+    PUBLISHED = "published", _("Published")
+    SECONDARY = "secondary", _("Secondary source")
+    DERIVED = "derived", _("Derived or fitted")
+    UNVERIFIED = "unverified", _("Unverified")
 
 
 class FragilityMethod(models.Model):
-    slug = models.SlugField(unique=True)
-    name = models.CharField(max_length=100)
-    source = models.TextField()
-    enabled = models.BooleanField(default=True)
+    slug = models.SlugField(_("key"), unique=True, help_text=_("Its name in the API and in links."))
+    name = models.CharField(_("name"), max_length=100)
+    name_ja = models.CharField(_("name in Japanese"), max_length=100, blank=True)
+    source = models.TextField(_("source"))
+    source_ja = models.TextField(_("source in Japanese"), blank=True)
+    enabled = models.BooleanField(
+        _("enabled"), default=False, help_text=_("Events that open from now on use every enabled method.")
+    )
 
     class Meta:
         ordering = ["slug"]
+        verbose_name, verbose_name_plural = _("fragility method"), _("fragility methods")
 
     def __str__(self) -> str:
         return self.name
@@ -137,20 +171,57 @@ class FragilityMethod(models.Model):
 
 class FragilityCurve(models.Model):
     method = models.ForeignKey(FragilityMethod, models.CASCADE, related_name="curves")
-    structure = models.CharField(max_length=10, choices=[(name, name) for name in fragility.STRUCTURES])
-    era = models.CharField(max_length=10, choices=[(name, name) for name in fragility.ERAS])
-    built = models.CharField(max_length=30)
-    weight = models.FloatField(help_text="This age band's assumed share of its structure and era")
-    measure = models.CharField(max_length=10, choices=[("pgv", "ln PGV"), ("intensity", "intensity")])
-    destroyed_lambda = models.FloatField()
-    destroyed_zeta = models.FloatField()
-    destroyed_reliability = models.CharField(max_length=10, choices=Reliability)
-    damaged_lambda = models.FloatField(help_text="Destroyed or partly destroyed")
-    damaged_zeta = models.FloatField()
-    damaged_reliability = models.CharField(max_length=10, choices=Reliability)
+    structure = models.CharField(_("structure"), max_length=10, choices=Structure)
+    era = models.CharField(_("era"), max_length=10, choices=Era)
+    built = models.CharField(_("years built"), max_length=30)
+    weight = models.FloatField(_("weight"), help_text=_("These years' share of the structure and era."))
+    measure = models.CharField(
+        _("measure"), max_length=10, choices=[("pgv", "ln PGV (cm/s)"), ("intensity", _("Intensity"))]
+    )
+    destroyed_lambda = models.FloatField(_("destroyed: λ"))
+    destroyed_zeta = models.FloatField(_("destroyed: ζ"))
+    destroyed_reliability = models.CharField(_("destroyed: reliability"), max_length=10, choices=Reliability)
+    damaged_lambda = models.FloatField(_("at least partly: λ"))
+    damaged_zeta = models.FloatField(_("at least partly: ζ"))
+    damaged_reliability = models.CharField(
+        _("at least partly: reliability"), max_length=10, choices=Reliability
+    )
+    source = models.CharField(_("source, if not the method's"), max_length=300, blank=True)
 
     class Meta:
         ordering = ["pk"]
+        verbose_name, verbose_name_plural = _("curve"), _("curves")
 
     def __str__(self) -> str:
-        return f"{self.structure}, {self.built}"
+        return f"{self.get_structure_display()}, {self.built}"
+
+    def clean(self) -> None:
+        ranges = {"weight": (0.001, 1.0), "destroyed_zeta": _ZETA_RANGE, "damaged_zeta": _ZETA_RANGE}
+        if self.measure in _LAMBDA_RANGES:
+            ranges |= dict.fromkeys(["destroyed_lambda", "damaged_lambda"], _LAMBDA_RANGES[self.measure])
+        faults = {
+            field: _("%(value)g is outside %(low)g to %(high)g.") % {"value": value, "low": low, "high": high}
+            for field, (low, high) in ranges.items()
+            if (value := getattr(self, field)) is not None and not low <= value <= high
+        }
+        if not faults and (self.damaged_lambda or 0) > (self.destroyed_lambda or float("inf")):
+            faults["damaged_lambda"] = _("It cannot be above the λ for destroyed: are the two swapped?")
+        if faults:
+            raise ValidationError(faults)
+
+
+class MethodVersion(models.Model):
+    """A method as it stood after one change. It outlives the method."""
+
+    method = models.ForeignKey(FragilityMethod, models.SET_NULL, null=True, related_name="versions")
+    saved_at = models.DateTimeField(_("saved"), auto_now_add=True)
+    saved_by = models.CharField(_("saved by"), max_length=150, blank=True)
+    enabled = models.BooleanField(_("enabled"))
+    content = models.JSONField()
+
+    class Meta:
+        ordering = ["-pk"]
+        verbose_name, verbose_name_plural = _("method version"), _("method versions")
+
+    def __str__(self) -> str:
+        return self.content["name"]

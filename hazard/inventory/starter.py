@@ -22,9 +22,10 @@ from hazard.science import mesh, proxies
 from hazard.science.raster import cells_inside
 
 from .blocks import CellTable, save_blocks
+from .bulk import copy_rows
 from .grid import grid_of
 from .methods import import_method
-from .models import Dataset, Layer, Locality, Municipality, Prefecture
+from .models import Dataset, Layer, Locality, Municipality, PostalCode, Prefecture
 
 _PEOPLE_SIGMA_CELLS, _SETTLEMENT_SIGMA_CELLS = 4, 12
 
@@ -57,7 +58,7 @@ def _load(dataset: Dataset) -> Iterator[float]:
     """Yields the rough percentage of the time that each step takes."""
     Layer.objects.bulk_create(Layer(dataset=dataset, **layer) for layer in json.loads(_read("layers.json")))
     for method in json.loads(_read("fragility.json")):
-        import_method(method)
+        import_method(method, enabled=True)
     features = json.loads(_read("regions.geojson.xz"))["features"]
     areas = [_Area(feature["properties"], shape(feature["geometry"])) for feature in features]
     municipalities = [area for area in areas if len(area.properties["code"]) == 5]
@@ -65,6 +66,7 @@ def _load(dataset: Dataset) -> Iterator[float]:
     yield 5
     towns = [_Town(code, name, float(lat), float(lon)) for code, name, lat, lon in _read_rows("towns.csv.xz")]
     _save_localities(towns, municipalities)
+    copy_rows(PostalCode, ["code", "locality_id", "town"], _read_rows("postal.csv.xz"))
     yield 12
     parts = []
     for area in municipalities:

@@ -13,6 +13,7 @@ STRUCTURES = ("wood", "rc", "steel")
 ERAS = ("old", "new")  # built under the code in force to 1981, or since
 BUILDING_CLASSES = tuple((structure, era) for structure in STRUCTURES for era in ERAS)
 DAMAGE_LEVELS = ("destroyed", "partly_destroyed")
+WEIGHT_TOLERANCE = 1e-3
 
 # A station at exactly 5.5 must come back as 5.5 after its trip to bedrock in single precision.
 _ROUNDING_ALLOWANCE = 1 - 1e-6
@@ -51,7 +52,7 @@ class Method:
     def __post_init__(self) -> None:
         for structure, era in BUILDING_CLASSES:
             weight = sum(c.weight for c in self.curves if (c.structure, c.era) == (structure, era))
-            if not abs(weight - 1) < 1e-3:
+            if not abs(weight - 1) < WEIGHT_TOLERANCE:
                 raise ValueError(f"{self.slug}: the weights of {era} {structure} sum to {weight:g}, not 1")
         if not all(min(c.destroyed_zeta, c.damaged_zeta) > 0 for c in self.curves):
             raise ValueError(f"{self.slug}: every zeta must be above 0")

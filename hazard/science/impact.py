@@ -68,7 +68,15 @@ def sum_impact(bedrock_pgv_cm_s: NDArray[np.float32], assets: Assets, methods: t
     return impact
 
 
-@lru_cache(maxsize=8)
+def cell_damage(pgv_cm_s: NDArray[np.float32], buildings: NDArray[np.float32], method: Method) -> NDArray:
+    """Damaged buildings, indexed [cell, damage level], from surface PGV. Unknown PGV gives NaN."""
+    damage = np.zeros((len(pgv_cm_s), len(DAMAGE_LEVELS)))
+    _damage_by_cell(pgv_cm_s, buildings, _rate_table((method,)), damage)
+    damage[np.isnan(pgv_cm_s)] = np.nan
+    return damage
+
+
+@lru_cache(maxsize=16)
 def _rate_table(methods: tuple[Method, ...]) -> NDArray[np.float32]:
     """[step, rate at its start or rise over it, method and level and building class]."""
     pgv_cm_s = (_TABLE_START + _TABLE_STEP * np.arange(_TABLE_LENGTH + 1)) ** 2
@@ -123,6 +131,13 @@ def _sum_runs(
             people_sums[region, column] += stretch_people
         building_sums[region] += standing
         max_pgv[region] = max(max_pgv[region], highest)
+
+
+@njit(cache=True, nogil=True)
+def _damage_by_cell(pgv_cm_s: NDArray, buildings: NDArray, table: NDArray, damage: NDArray) -> None:
+    for cell in range(len(pgv_cm_s)):
+        if pgv_cm_s[cell] >= DAMAGE_FROM_PGV_CM_S:
+            _add_damage(pgv_cm_s[cell], buildings, np.uint64(cell), table, damage, cell)
 
 
 @njit(cache=True, inline="always")

@@ -2,6 +2,7 @@ import zlib
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection, transaction
 
 from hazard.events.models import Batch, IngestToken, Observation
 from tests.cast import KUMAMOTO, TOKYO, as_xml, figures, row, shock, telegram
@@ -97,3 +98,30 @@ def test_csv_and_json_give_the_same_report(api):
     api.post("\n".join(lines))
     one, other = map(api.latest, api.events())
     assert figures(one) == figures(other)
+
+
+def test_a_position_given_in_the_same_batch_places_a_later_row(api):
+    assert api.post([row("Q", 38.3, 140.9, 4.0), row("Q", None, None, 6.0, after_s=10)])["accepted"] == 2
+
+
+@pytest.mark.parametrize("mark", ["NaN", "-999", "#N/A"])
+def test_a_mark_for_no_avs30_does_not_cost_the_reading(api, mark):
+    assert api.post([row("Q", 38.3, 140.9, 6.2, avs30=mark)])["accepted"] == 1
+
+
+def test_a_table_of_pgv_alone_is_read(api):
+    assert api.post("station,lat,lon,pgv,time\nQ,38.3,140.9,20,2024-05-01T12:00\n")["accepted"] == 1
+
+
+def test_a_year_that_cannot_be_is_refused(db, client):
+    assert client.get("/api/v1/events/?since=0001-01-01T00:00").status_code == 400
+
+
+def test_a_lost_database_tells_the_sender_to_send_again(api):
+    def cut_off(execute, sql, parameters, many, context):
+        return execute("SET LOCAL statement_timeout = 1; SELECT pg_sleep(1)", None, False, context)
+
+    with transaction.atomic(), connection.execute_wrapper(cut_off):
+        response = api.send([row("Q", 38.3, 140.9, 6.2)])
+        transaction.set_rollback(True)
+    assert (response.status_code, response["Retry-After"]) == (503, "2")

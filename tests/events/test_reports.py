@@ -15,7 +15,7 @@ from hazard.formats.records import Message, Reading
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.models import FragilityCurve, FragilityMethod
 from hazard.science import mesh
-from tests.cast import KUMAMOTO, TOKYO, figures, row, shock
+from tests.cast import KUMAMOTO, SENDAI, TOKYO, figures, row, shock
 from tests.oracle import PlainMesh, plain_report
 
 LEVELS = ("destroyed", "partly_destroyed")
@@ -175,3 +175,34 @@ def test_an_event_keeps_the_curves_and_distances_it_opened_with(api, settings):
     after = api.latest(api.events()[0])
     assert list(after["damage"]) == ["cabinet-office-2004", "murao-yamazaki-2000"]
     assert after["cells"]["1"] < before["cells"]["1"]
+
+
+@pytest.mark.parametrize(
+    ("extra", "warning"),
+    [
+        (row("9999999", None, None, "7"), "stronger than any that was used: 9999999, class 7"),
+        (row("swapped", 140.9, 38.3, 5.1), "stronger than any that was used: swapped, class 5+"),
+        (
+            row("gal", 38.3, 140.9, 2.6, pgv=150),
+            "contradicts their intensity: 1. The first, gal, has 150 cm/s",
+        ),
+    ],
+)
+def test_a_doubtful_reading_that_matters_is_warned_of(api, extra, warning):
+    api.post([*shock(SENDAI, 4.1), extra])
+    (given,) = api.latest()["warnings"]
+    assert warning in given
+
+
+def test_a_time_in_the_future_is_warned_of(api):
+    api.post(shock(SENDAI, 4, after_s=100 * 365 * 86400))
+    assert "in the future" in api.latest()["warnings"][0]
+
+
+def test_regions_with_no_estimate_are_listed_so_that_every_level_adds_up(api, client):
+    (event_id,) = api.post(shock(SENDAI, 5))["events"]
+    report = api.latest()
+    towns = client.get(f"/api/v1/events/{event_id}/reports/latest/municipalities/", follow=True).json()
+    for regions, count in ((report["prefectures"], 47), (towns["municipalities"], 1741)):
+        assert (len(regions), regions[-1]["exposure"]["1"]) == (count, None)
+        assert sum(region["no_estimate"]["people"] for region in regions) == report["no_estimate"]["people"]

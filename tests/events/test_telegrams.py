@@ -150,3 +150,44 @@ def test_jmas_own_sample_of_three_serials_and_a_cancellation(api, reference, ord
     assert report["stations"]["used"] + len(report["stations"]["rejected"]) == 1375
     api.post(cancellation.read_bytes())
     assert api.events()[0]["status"] == "withdrawn"
+
+
+def hypocentre_only(**options):
+    return telegram([], title="震源に関する情報", **options)
+
+
+@pytest.mark.parametrize("magnitude", ["4.5", "6.5"])
+def test_a_foreshocks_hypocentre_does_not_take_the_main_shock_over(api, magnitude):
+    (event_id,) = api.post(shock(KUMAMOTO, 6.6, after_s=25))["events"]
+    api.post(hypocentre_only(event_id="20240501120001", magnitude=magnitude))
+    assert api.events()[0]["magnitude"] == (None if magnitude == "4.5" else 6.5)
+    api.post(telegram())
+    assert [(event["id"], event["magnitude"], event["stations_used"]) for event in api.events()] == [
+        (event_id, 7.0, 35)
+    ]
+
+
+def test_one_noisy_station_does_not_split_an_earthquake_from_its_telegram(api):
+    api.post(shock(KUMAMOTO, 3.2, after_s=10))
+    api.post(telegram([(code, name, "3") for code, name, _ in STATIONS], magnitude="3.8"))
+    api.post([row("noisy", 33.6, 130.4, 5.0, after_s=30)])
+    assert [event["magnitude"] for event in api.events()] == [3.8]
+
+
+def test_a_position_learned_from_a_reading_does_not_move_a_telegrams_station(api):
+    api.post([row(STATIONS[0][0], 35.68, 139.76, 0.6, after_s=-86400)])
+    api.post(telegram())
+    assert api.latest()["strongest_in"]["code"].startswith("43")
+
+
+@pytest.mark.parametrize(("coordinate", "lat"), [("+32.6.1+130.7-10000/", None), ("+32.6+130.7-1/", 32.6)])
+def test_a_flawed_hypocentre_is_unknown_and_costs_no_station(api, coordinate, lat):
+    body = telegram(coordinate=coordinate)
+    body["Body"]["Intensity"]["Observation"]["Pref"][0]["Area"][0]["City"][0]["Code"] = "\ud800"
+    api.post(body)
+    report = api.latest()
+    assert (report["hypocentre"]["lat"], report["hypocentre"]["depth_km"], report["stations"]["used"]) == (
+        lat,
+        None,
+        5,
+    )

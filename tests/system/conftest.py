@@ -3,6 +3,9 @@ from django.conf import settings
 
 from jrisq.services.redis import Redis
 from tests.running import Installation
+from tests.smtp import SmtpServer
+
+from .browsing import Browser
 
 
 @pytest.fixture(scope="session")
@@ -12,10 +15,16 @@ def outside_servers(copy_database):
 
 
 @pytest.fixture(scope="session")
-def installation(outside_servers, tmp_path_factory):
+def smtp():
+    with SmtpServer() as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def installation(outside_servers, smtp, tmp_path_factory):
     home = tmp_path_factory.mktemp("home")
     (home / "cache").symlink_to(settings.JRISQ_HOME / "cache")  # saves deriving it again
-    return Installation(home, JRISQ_QUIET_PERIOD_S="4", **outside_servers)
+    return Installation(home, JRISQ_QUIET_PERIOD_S="4", JRISQ_SMTP_URL=smtp.url, **outside_servers)
 
 
 @pytest.fixture(scope="session")
@@ -27,3 +36,10 @@ def token(installation):
 def site(installation):
     with installation.serving() as site:
         yield site
+
+
+@pytest.fixture
+def browser(site):
+    with Browser(site.address) as browser:
+        yield browser
+    assert browser.faults == []

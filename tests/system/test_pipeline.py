@@ -18,7 +18,7 @@ DAY_S = 86400  # each test has a day of its own
 
 
 def workers_of(installation):
-    return [pid for pid, command in processes_of(installation.home).items() if " worker " in command]
+    return [pid for pid, command in processes_of(installation.home).items() if "--queues=celery" in command]
 
 
 def test_outside_servers_are_used_and_no_private_one_starts(site, installation):

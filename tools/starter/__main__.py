@@ -31,6 +31,7 @@ def main(download_folder: Path) -> None:
     _write("localities.csv.xz", _as_csv(("code", "municipality", "name"), localities))
     towns = _towns(sources, prefectures, localities)
     _write("towns.csv.xz", _as_csv(("locality", "town", "lat", "lon"), sorted(towns)))
+    _write("postal.csv.xz", _as_csv(("code", "locality", "town"), sorted(sources.postal_codes())))
     _write("elevation.json.xz", _elevation(sources))
 
 

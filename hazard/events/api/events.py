@@ -1,12 +1,14 @@
-from typing import Any
+from datetime import datetime
 
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import generics, serializers
 
+from hazard.formats.values import YEARS
 from hazard.science import scale
 
 from ..models import Event, Kind
+from ..search import search_events
 
 
 class EventSerializer(serializers.ModelSerializer):
@@ -21,33 +23,33 @@ class EventSerializer(serializers.ModelSerializer):
         fields = [
             "id", "kind", "status", "merged_into", "origin_time", "place", "place_en", "lat", "lon",
             "depth_km", "magnitude", "max_intensity", "stations_used", "latest_report", "opened_at",
-            "revised_at",
+            "revised_at", "withdrawn_because",
         ]  # fmt: skip
+
+
+class _Moment(serializers.DateTimeField):
+    def enforce_timezone(self, value: datetime) -> datetime:
+        if value.year not in YEARS:
+            raise serializers.ValidationError(f"The year must be from {YEARS[0]} to {YEARS[-1]}.")
+        return super().enforce_timezone(value)
 
 
 class EventFilter(serializers.Serializer):
     kind = serializers.ChoiceField(Kind.values, required=False)
     status = serializers.ChoiceField(Event.Status.values, required=False, help_text="Default: all but merged")
-    since = serializers.DateTimeField(required=False, help_text="Origin time; JST where it has no offset")
-    until = serializers.DateTimeField(required=False)
+    since = _Moment(required=False, help_text="Origin time; JST where it has no offset")
+    until = _Moment(required=False)
     min_intensity = serializers.ChoiceField(scale.CLASSES[1:], required=False, help_text="A class; + is %2B")
-
-    _LOOKUPS = {
-        "kind": "kind",
-        "status": "status",
-        "since": "origin_time__gte",
-        "until": "origin_time__lte",
-        "min_intensity": "latest_report__summary__max_intensity__gte",
-    }
+    place = serializers.CharField(
+        required=False, max_length=100, help_text="Part of the epicentre's name, or a region that shook"
+    )
+    min_magnitude = serializers.FloatField(required=False, min_value=-2, max_value=10)
+    max_magnitude = serializers.FloatField(required=False, min_value=-2, max_value=10)
+    min_stations = serializers.IntegerField(required=False, min_value=0, max_value=10**6)
 
     def apply(self, events: QuerySet) -> QuerySet:
         self.is_valid(raise_exception=True)
-        chosen: dict[str, Any] = {name: value for name, value in self.validated_data.items() if value}
-        if "min_intensity" in chosen:
-            chosen["min_intensity"] = scale.LOWER_LIMITS[chosen["min_intensity"]]
-        if "status" not in chosen:
-            events = events.exclude(status=Event.Status.MERGED)
-        return events.filter(**{self._LOOKUPS[name]: value for name, value in chosen.items()})
+        return search_events(events, self.validated_data)
 
 
 @extend_schema_view(get=extend_schema(parameters=[EventFilter]))

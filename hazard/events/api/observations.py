@@ -29,7 +29,12 @@ class ObservationsView(APIView):
             "text/csv": OpenApiTypes.STR,
             "application/xml": OpenApiTypes.STR,
         },
-        responses={202: schemas.Receipt, 400: schemas.Refusal, 413: schemas.Refusal},
+        responses={
+            202: schemas.Receipt,
+            400: schemas.Refusal,
+            413: schemas.Refusal,
+            503: OpenApiTypes.OBJECT,
+        },
     )
     def post(self, request: Request) -> Response:
         """Takes the product's JSON or CSV, or a JMA telegram as XML or JSON. The content tells which."""

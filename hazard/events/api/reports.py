@@ -1,6 +1,9 @@
 from typing import Any
+from urllib.parse import quote
 
+from django.http import HttpResponseRedirect
 from django.shortcuts import get_object_or_404
+from django.urls import reverse
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import generics
 from rest_framework.exceptions import NotFound, ParseError
@@ -15,6 +18,7 @@ from hazard.science import mesh
 from ..documents import cell_document, municipality_rows, report_document, station_rows
 from ..estimates import Estimate
 from ..models import Event, Report
+from ..published import open_report
 from . import schemas
 
 
@@ -29,7 +33,7 @@ class ReportList(generics.GenericAPIView):
     @extend_schema(operation_id="reports_list", responses=schemas.ReportSummary(many=True))
     def get(self, request: Request, id: int) -> Response:
         """An event's reports from the first on, with national figures only."""
-        reports = get_object_or_404(Event, pk=id).reports.defer("conditions", "stations", "sums")
+        reports = get_object_or_404(Event, pk=id).reports.defer("conditions", "stations", "sums", "shaken")
         return self.get_paginated_response([_heading(r) | r.summary for r in self.paginate_queryset(reports)])
 
 
@@ -46,10 +50,16 @@ class LatestReport(ReportDetail):
     pass
 
 
+@extend_schema(exclude=True)
+class LatestPart(APIView):
+    def get(self, request: Request, id: int, part: str) -> HttpResponseRedirect:
+        return HttpResponseRedirect(reverse("api:report", args=[id, _report(id, None).number]) + quote(part))
+
+
 class ReportMunicipalities(APIView):
     @extend_schema(responses=schemas.Municipalities)
     def get(self, request: Request, id: int, number: int) -> Response:
-        """A report's figures for each municipality that has an estimate."""
+        """A report's figures for each municipality."""
         report = _report(id, number)
         rows = municipality_rows(Estimate.from_report(report).sums)
         return Response({"kind": report.event.kind, "municipalities": rows})
@@ -74,7 +84,7 @@ class ReportCell(APIView):
         if side != 1:
             raise ParseError(f"{code} is larger than a 250 m cell, whose code has ten digits")
         report = _report(id, number)
-        cell = cell_document(Estimate.from_report(report), row, col)
+        cell = cell_document(open_report(report.pk), row, col)
         if not cell:
             raise NotFound(f"{code} is not a land cell of the dataset")
         return Response({"kind": report.event.kind} | cell)

@@ -30,6 +30,10 @@ class Rejection(Serializer):
     row = IntegerField()
     station = CharField(allow_blank=True)
     reason = CharField()
+    name = CharField(allow_blank=True)
+    lat = FloatField(allow_null=True)
+    lon = FloatField(allow_null=True)
+    intensity = FloatField(allow_null=True)
 
 
 class AcceptedRow(Serializer):
@@ -115,6 +119,7 @@ class Flagged(NamedStation):
 class StationCounts(Serializer):
     used = IntegerField()
     approximately_placed = IntegerField()
+    pgv_in_conflict = IntegerField(help_text="Those whose PGV and intensity are over two units apart")
     rejected = Rejection(many=True)
     not_received = NotReceived(many=True)
 
@@ -135,6 +140,7 @@ class ReportSummary(Figures):
     max_intensity_class = CharField(allow_null=True)
     strongest_in = Region(allow_null=True, help_text="The municipality with the highest estimate")
     population = ChoiceField(["day", "night"])
+    recomputed = BooleanField(help_text="An operator asked for it after the event was final")
     stations = StationCounts()
     dataset = DictField(help_text="Its version, and each layer's source and provenance")
     warnings = ListField(child=CharField())
@@ -143,7 +149,7 @@ class ReportSummary(Figures):
 class Report(ReportSummary):
     stations = StationDetails()
     conditions = DictField(help_text="The interpolation, its distances, and every curve")
-    prefectures = RegionFigures(many=True, help_text="Only those with an estimate")
+    prefectures = RegionFigures(many=True)
 
 
 class Municipalities(Serializer):
@@ -181,3 +187,4 @@ class Cell(Serializer):
     buildings = FloatField()
     buildings_by_class = DictField(child=FloatField())
     damage = DictField(child=Damage())
+    damage_by_structure = DictField(child=DictField(child=Damage()), help_text="By method, then structure")

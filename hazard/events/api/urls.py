@@ -17,6 +17,7 @@ urlpatterns = [
     path("events/<int:id>/", events.EventDetail.as_view(), name="event"),
     path("events/<int:id>/reports/", reports.ReportList.as_view(), name="reports"),
     path("events/<int:id>/reports/latest/", reports.LatestReport.as_view(), name="latest-report"),
+    path("events/<int:id>/reports/latest/<path:part>", reports.LatestPart.as_view()),
     path("events/<int:id>/reports/<int:number>/", include(_of_a_report)),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
 ]

@@ -1,10 +1,11 @@
+from django.conf import settings
 from django.db import Error as DatabaseError
 from django.utils import timezone
 
 from hazard.events.drill import drill_steps
 from hazard.events.playback import play
 
-from ...installation import ADMIN_NAME, admin_password
+from ...installation import ADMIN_NAME, add_demo_subscribers, admin_password
 from ...supervisor import Supervisor
 from . import serve
 
@@ -19,6 +20,9 @@ class Command(serve.Command):
         super()._when_ready(supervisor)
         self.stdout.write(f"Admin: {supervisor.address}admin/  user: {ADMIN_NAME}  password: {password}")
         self.stdout.flush()
+        if not settings.JRISQ_HAS_SMTP:
+            add_demo_subscribers()
+            self.warn(f"No SMTP server is set, so mail is shown at {supervisor.address}admin/alerts/mail/")
         self.warn("Playing a drill: a generated M7.1 earthquake off Miyagi.")
         steps = drill_steps(timezone.now().replace(microsecond=0))
         try:

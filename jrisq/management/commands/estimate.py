@@ -11,6 +11,7 @@ from hazard.events.documents import municipality_rows, report_document
 from hazard.events.estimates import Estimate, compute_estimate
 from hazard.events.evidence import Evidence, gather_evidence
 from hazard.events.ground_motion import bedrock_surface, intensity_at
+from hazard.events.trigger import current_trigger
 from hazard.formats.points import read_points
 from hazard.formats.records import Message
 from hazard.inventory.datasets import current_dataset
@@ -67,7 +68,7 @@ def _evidence_of_one_earthquake(messages: list[Message], files: str) -> Evidence
 
 def _mixing_warnings(messages: list[Message]) -> list[str]:
     readings = [reading for message in messages if not message.telegram for reading in message.readings]
-    count = sum(earthquake.opens_event for earthquake in associate(readings, {}))
+    count = sum(earthquake.opens_event for earthquake in associate(readings, {}, current_trigger()))
     return [f"The readings look like {count} earthquakes, but are estimated as one."] if count > 1 else []
 
 

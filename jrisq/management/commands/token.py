@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.core.management import CommandParser
+from django.core.management import CommandError, CommandParser
 
 from hazard.events.tokens import issue_token
 from hazard.formats import values
@@ -16,5 +16,7 @@ class Command(base.Command):
         parser.add_argument("name", help="who or what will use it")
 
     def handle(self, *args: Any, **options: Any) -> None:
+        if not options["name"].strip():
+            raise CommandError("the token needs a name, by which to find and revoke it")
         prepare_database()
         self.stdout.write(issue_token(values.name(options["name"])))

@@ -1,0 +1,1 @@
+"""Reports as images, and the base map under them."""

@@ -1,0 +1,80 @@
+"""Boundaries and names for a base map that needs no other host."""
+
+import json
+from collections import Counter
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from django.contrib.gis.db.models.functions import AsWKB
+
+from hazard.inventory.datasets import current_dataset
+from hazard.inventory.grid import grid_of
+from hazard.inventory.models import Dataset, Municipality, Prefecture
+from hazard.inventory.places import areas_by_code
+
+# The length of the codes, and the detail to keep in degrees.
+LEVELS = {"prefectures": (2, 0.002), "municipalities": (5, 0.0005)}
+
+_FRAMED_SHARE_OF_MAINLAND = 0.1  # smaller islands would shrink Tokyo to a dot
+
+
+class Frame(NamedTuple):
+    south: float
+    west: float
+    north: float
+    east: float
+
+
+class Shape(NamedTuple):
+    boundary: shapely.Geometry
+    label: tuple[float, float]
+    frame: Frame
+
+
+def shapes() -> dict[str, Shape]:
+    """By code, the most populous first: where names collide on a map, the earlier one is drawn."""
+    return _shapes_of(current_dataset())
+
+
+def outline(code: str) -> dict[str, Any]:
+    return json.loads(shapely.to_geojson(shapes()[code].boundary))
+
+
+def regions_geojson(level: str) -> str:
+    (code_length, tolerance), areas = LEVELS[level], areas_by_code()
+    chosen = {code: shape for code, shape in shapes().items() if len(code) == code_length}
+    boundaries = shapely.simplify([shape.boundary for shape in chosen.values()], tolerance)
+    features = []
+    for (code, shape), geometry in zip(chosen.items(), shapely.to_geojson(boundaries), strict=True):
+        properties = json.dumps({"ja": areas[code].name, "en": areas[code].name_en, "label": shape.label})
+        features.append(f'{{"type":"Feature","properties":{properties},"geometry":{geometry}}}')
+    return f'{{"type":"FeatureCollection","features":[{",".join(features)}]}}'
+
+
+@lru_cache(maxsize=1)
+def _shapes_of(dataset: Dataset) -> dict[str, Shape]:
+    grid, people = grid_of(dataset), Counter[str]()
+    by_run = np.add.reduceat(grid.night_population, grid.run_starts[:-1])
+    for code, count in zip(
+        grid.municipality_codes, np.bincount(grid.run_municipalities, by_run), strict=True
+    ):
+        people.update({code: int(count), code[:2]: int(count)})
+    rows = [
+        row
+        for model in (Prefecture, Municipality)
+        for row in model.objects.values_list("code", AsWKB("boundary"))
+    ]
+    return {code: _shape(bytes(wkb)) for code, wkb in sorted(rows, key=lambda row: -people[row[0]])}
+
+
+def _shape(wkb: bytes) -> Shape:
+    boundary = shapely.from_wkb(wkb)
+    parts = shapely.get_parts(boundary)
+    sizes = shapely.area(parts)
+    label = parts[sizes.argmax()].point_on_surface()
+    west, south, east, north = shapely.total_bounds(
+        parts[sizes >= _FRAMED_SHARE_OF_MAINLAND * sizes.max()]
+    ).tolist()
+    return Shape(boundary, (round(label.y, 3), round(label.x, 3)), Frame(south, west, north, east))

@@ -1,0 +1,86 @@
+"""Colours a grid of pixels from a report. Each pixel takes the cell under its centre."""
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hazard.events.published import PublishedReport
+from hazard.inventory.methods import as_method
+from hazard.science import mesh, scale
+from hazard.science.fragility import DAMAGE_LEVELS
+from hazard.science.impact import CLASS_FROM_PGV_CM_S, cell_damage
+
+from .layers import Layer
+from .palette import NO_ESTIMATE_COLOURS, SEA_COLOUR
+
+SEA, _NO_ESTIMATE, _HATCH, _FIRST_COLOUR = range(4)
+_HATCH_PIXELS = 8
+
+
+class Painting(NamedTuple):
+    pixels: NDArray  # positions in the palette
+    palette: bytes
+    cells: NDArray  # -1 at sea
+
+
+def paint(report: PublishedReport, layer: Layer, lat: NDArray, lon: NDArray) -> Painting:
+    """`lat` is that of each row of pixels, and `lon` of each column."""
+    rows, row_of_pixel = np.unique(mesh.row_of(lat), return_inverse=True)
+    cols, col_of_pixel = np.unique(mesh.col_of(lon), return_inverse=True)
+    cells = report.grid.cells.index_of(rows[:, None], cols)
+    north, east = np.nonzero(cells >= 0)
+    land = cells[north, east]
+    if layer.level == "mesh":
+        values = _cell_values(report, layer, mesh.Cells.from_sorted(rows[north], cols[east]), land)
+    else:
+        values = _municipality_values(report, layer)[report.grid.municipality_number_of(land)]
+    colours = np.full(cells.shape, SEA, np.uint8)
+    colours[north, east] = np.where(
+        np.isnan(values), _NO_ESTIMATE, _FIRST_COLOUR + layer.colour_numbers(values)
+    )
+    pixels = colours[row_of_pixel][:, col_of_pixel]
+    is_hatch = np.equal.outer(-np.arange(len(lat)) % _HATCH_PIXELS, np.arange(len(lon)) % _HATCH_PIXELS)
+    pixels[is_hatch & (pixels == _NO_ESTIMATE)] = _HATCH
+    palette = bytes.fromhex("".join([SEA_COLOUR, *NO_ESTIMATE_COLOURS, *layer.colours]))
+    return Painting(pixels, palette, cells[row_of_pixel][:, col_of_pixel])
+
+
+def _cell_values(report: PublishedReport, layer: Layer, where: mesh.Cells, cells: NDArray) -> NDArray:
+    grid = report.grid
+    pgv_cm_s = report.surface.on_cells(where) * grid.amplification[cells]
+    if layer.is_damage:
+        level, buildings = DAMAGE_LEVELS.index(layer.quantity.removesuffix("_ratio")), grid.buildings[cells]
+        values = np.zeros(len(cells))
+        for method in layer.methods(report):
+            values = np.maximum(values, cell_damage(pgv_cm_s, buildings, as_method(method))[:, level])
+        if layer.is_ratio:
+            np.divide(values, grid.building_total[cells], out=values, where=values > 0)
+    else:
+        values = np.searchsorted(CLASS_FROM_PGV_CM_S, pgv_cm_s, side="right")
+        if layer.quantity == "exposure":
+            people = grid.people(report.summary["population"])[cells]
+            values = people * (values >= scale.CLASSES.index(layer.at_least))
+    return np.where(np.isnan(pgv_cm_s), np.nan, values)
+
+
+@lru_cache(maxsize=8)
+def _municipality_values(report: PublishedReport, layer: Layer) -> NDArray:
+    """For each municipality of the grid, its own value or its prefecture's."""
+    codes = [
+        code[: 2 if layer.level == "prefecture" else 5] for code in report.grid.municipality_codes.tolist()
+    ]
+    slugs = [method["slug"] for method in layer.methods(report)]
+    values = {code: _region_value(report.figures(code), layer, slugs) for code in set(codes)}
+    return np.array([values[code] for code in codes], float)
+
+
+def _region_value(figures: dict[str, Any], layer: Layer, slugs: list[str]) -> float | None:
+    if figures["buildings"] is None:
+        return None
+    if layer.is_damage:
+        return max((figures["damage"][slug][layer.quantity] or 0 for slug in slugs), default=None)
+    if layer.quantity == "exposure":
+        return figures["exposure"][layer.at_least]
+    return sum(map(bool, figures["cells"].values()))  # the classes that some cell reached

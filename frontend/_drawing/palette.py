@@ -1,0 +1,24 @@
+"""Map colours. A test keeps tokens.css in step with them."""
+
+from hazard.science import scale
+
+# JMA's colours, with a plain one for class 0, which JMA does not draw.
+_COLOURS = (
+    "FFFFFF",
+    "F2F2FF",
+    "00AAFF",
+    "0041FF",
+    "FAE696",
+    "FFE600",
+    "FF9900",
+    "FF2800",
+    "A50021",
+    "B40068",
+)
+CLASS_COLOURS = dict(zip(scale.CLASSES, _COLOURS, strict=True))
+NO_ESTIMATE_COLOURS = ("DADAD5", "B9B9B2")  # hatched, so that it cannot pass for weak shaking
+SEA_COLOUR, BORDER_COLOUR, INK_COLOUR = "CFDDE6", "3D4852", "17202A"
+
+# White for zero, then six steps from light to dark. Neither ramp is like JMA's.
+PEOPLE_COLOURS = ("FFFFFF", "E3F4D7", "B4E0A8", "72C69A", "2FA08F", "0F7079", "0A3F55")
+DAMAGE_COLOURS = ("FFFFFF", "FBE4EE", "F5B5D4", "E77DBB", "C4409F", "861A85", "440A5C")

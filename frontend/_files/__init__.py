@@ -1,0 +1,1 @@
+"""A report as a printed sheet, a PDF and spreadsheets."""

@@ -1,0 +1,122 @@
+"""The words and figures of a report's one-page summary, for the printable page and the PDF alike."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from hazard.events import wording
+from hazard.events.models import Event
+from hazard.events.published import PublishedReport
+from hazard.events.rounding import approximate
+from hazard.inventory.places import areas_by_code
+from hazard.science import scale
+
+from .._conditions import data_layers, described_methods
+from .._regions import RegionRow, nation_row, worst_hit_rows
+
+# What fits on A4.
+_MUNICIPALITIES, _PREFECTURES, _METHODS = 10, 4, 6
+
+
+class Table(NamedTuple):
+    heading: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    notices: tuple[str, ...]
+    title: str
+    lines: tuple[str, ...]
+    headline: tuple[tuple[str, str], ...]
+    side_tables: tuple[Table, ...]  # beside the map
+    wide_tables: tuple[Table, ...]
+    notes: tuple[str, ...]
+
+
+def sheet_of(event: Event, report: PublishedReport) -> Sheet:
+    summary, nation = report.summary, nation_row(report)
+    observed, unknown = summary["max_intensity_class"], _("No estimate")
+    standing = (
+        event.get_status_display() if report.id == event.latest_report_id else _("Not the latest report")
+    )
+    about = [
+        _("Report %(number)s") % {"number": report.number},
+        standing,
+        wording.jst(report.created_at, "%Y-%m-%d %H:%M:%S"),
+        wording.station_count(summary),
+    ]
+    sources = ", ".join(f"{layer['name']}: {layer['provenance']}" for layer in data_layers(report))
+    curves = "; ".join(f"{m['name']}: {m['reliability']}" for m in described_methods(report)[:_METHODS])
+    return Sheet(
+        notices=tuple(wording.notices(event)),
+        title=wording.event_title(summary),
+        lines=(wording.source_facts(summary), " · ".join(about)),
+        headline=(
+            (_("Highest observed intensity"), wording.class_label(observed) if observed else "-"),
+            (nation.people_label, nation.people if nation.is_known else unknown),
+            (_("Buildings destroyed"), nation.damage["destroyed"] if nation.is_known else unknown),
+            (_("Partly destroyed"), nation.damage["partly_destroyed"] if nation.is_known else unknown),
+        ),
+        side_tables=(_exposure(report), _methods(report)) if nation.is_known else (),
+        wide_tables=_region_tables(report) if nation.is_known else (),
+        notes=(
+            " ".join(wording.caveats(summary)),
+            sources,
+            curves,
+            _("Boundaries: JMA. Population: GeoNames, Geolonia."),
+            wording.disclaimer(),
+        ),
+    )
+
+
+def _exposure(report: PublishedReport) -> Table:
+    summary = report.summary
+    rows = [
+        (wording.people_at(name), approximate(summary["exposure"][name])) for name in scale.CLASSES[:2:-1]
+    ]
+    rows.append((_("People with no estimate"), approximate(summary["no_estimate"]["people"])))
+    return Table((wording.population_used(summary), ""), tuple(rows))
+
+
+def _methods(report: PublishedReport) -> Table:
+    methods = described_methods(report)
+    rows = [
+        (method["name"], method["destroyed"], method["partly_destroyed"]) for method in methods[:_METHODS]
+    ]
+    if len(methods) > _METHODS:
+        rows[-1] = (_("and %(count)d more") % {"count": len(methods) - _METHODS + 1}, "", "")
+    return Table((_("Method"), _("Destroyed"), _("Partly destroyed")), tuple(rows))
+
+
+def _region_tables(report: PublishedReport) -> tuple[Table, Table]:
+    prefectures = [RegionRow(report, area) for code, area in areas_by_code().items() if len(code) == 2]
+    worst = sorted(
+        (row for row in prefectures if row.is_known), key=lambda row: row.sort_key("destroyed"), reverse=True
+    )
+    return (
+        _regions(_("Worst-hit municipalities"), worst_hit_rows(report, _MUNICIPALITIES)),
+        _regions(_("Worst-hit prefectures"), worst[:_PREFECTURES]),
+    )
+
+
+def _regions(title: str, rows: list[RegionRow]) -> Table:
+    heading = (
+        title,
+        _("Estimated intensity"),
+        wording.people_at("5-"),
+        _("Destroyed"),
+        _("Partly destroyed"),
+    )
+    cells = (
+        (
+            r.area.full_name,
+            wording.class_label(r.intensity),
+            r.people,
+            r.damage["destroyed"],
+            r.damage["partly_destroyed"],
+        )
+        for r in rows
+    )
+    return Table(heading, tuple(cells))

@@ -1,0 +1,101 @@
+"""A report's tables as CSV that Japanese Excel opens as it is."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+from hazard.events import wording
+from hazard.events.documents import station_rows
+from hazard.events.models import Event
+from hazard.events.placement import POSITION_FLAGS
+from hazard.events.published import PublishedReport
+from hazard.inventory.places import areas_by_code
+from hazard.science import scale
+
+from .._drawing.layers import QUANTITIES
+from .._map.stations import rejection_text
+
+TABLES = ("prefectures", "municipalities", "stations")
+
+_FORMULA_STARTS = tuple("=+-@＝＋－＠")
+_DAMAGE_KEYS = [key for key in QUANTITIES if "destroyed" in key]
+
+
+def table_csv(event: Event, report: PublishedReport, table: str) -> bytes:
+    """Every row carries its labels, because rows get copied out alone."""
+    heading, *rows = (
+        _stations(report) if table == "stations" else _regions(report, 2 if table == "prefectures" else 5)
+    )
+    summary, notes = report.summary, wording.notices(event)
+    if table != "stations":
+        notes += wording.assumptions(summary)
+    labels = {
+        _("Earthquake"): f"{wording.jst(summary['origin_time'])} {wording.event_title(summary)}",
+        _("Report"): report.number,
+        _("Kind"): event.get_kind_display(),
+        _("Notes"): " ".join([*notes, wording.disclaimer()]),
+    }
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        map(_as_cells, [[*heading, *labels], *([*row, *labels.values()] for row in rows)])
+    )
+    return text.getvalue().encode("utf-8-sig")  # without the mark, Excel reads it as CP932
+
+
+def _as_cells(row: Sequence[Any]) -> list[Any]:
+    return [
+        f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS) else cell
+        for cell in row
+    ]
+
+
+def _class_text(intensity: float | str) -> str:
+    """Excel can take "5-" for the number -5."""
+    label = wording.class_label(intensity)
+    return label if get_language() == "ja" else label.replace("−", " lower").replace("+", " upper")
+
+
+def _regions(report: PublishedReport, code_length: int) -> Iterator[list[Any]]:
+    classes = scale.CLASSES[:0:-1]
+    yield [
+        _("Code"), _("Prefecture"), _("Name"), _("Highest estimated intensity"), _("Instrumental intensity"),
+        *map(wording.people_at, classes), _("People with no estimate"), _("Buildings"),
+        *(f"{QUANTITIES[key]} ({wording.method_name(m)})" for m in report.methods for key in _DAMAGE_KEYS),
+    ]  # fmt: skip
+    for code, area in areas_by_code().items():
+        if len(code) == code_length:
+            figures = report.figures(code)
+            intensity = figures["max_estimated_intensity"]
+            damage = [figures["damage"][m["slug"]][key] for m in report.methods for key in _DAMAGE_KEYS]
+            yield [
+                code, (area.prefecture or area).local_name, area.local_name,
+                _("No estimate") if intensity is None else _class_text(intensity), intensity,
+                *(figures["exposure"][name] for name in classes), figures["no_estimate"]["people"],
+                figures["buildings"], *damage,
+            ]  # fmt: skip
+
+
+def _stations(report: PublishedReport) -> Iterator[list[Any]]:
+    yield [
+        _("Code"),
+        _("Name"),
+        _("Latitude"),
+        _("Longitude"),
+        _("Intensity"),
+        _("Instrumental intensity"),
+        _("Remarks"),
+    ]
+    for row in station_rows(report.estimate):
+        place = [row["station"], row["name"], row["lat"], row["lon"]]
+        if row["precision"] == "lower_bound":
+            yield [*place, None, None, _("Not received, thought to be 5− or more")]
+        else:
+            measured = row["intensity"] if row["precision"] == "measured" else None
+            remark = _("Placed roughly, from its name") if row["position_source"] in POSITION_FLAGS else ""
+            yield [*place, _class_text(row["intensity"]), measured, remark]
+    for row in report.summary["stations"]["rejected"]:
+        yield [row["station"], row["name"], row["lat"], row["lon"], None, None, rejection_text(row)]

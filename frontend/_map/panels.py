@@ -1,0 +1,118 @@
+"""Everything that the map page shows for one address."""
+
+import json
+from typing import Any
+from urllib.parse import urlencode
+
+from django.http import QueryDict
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from hazard.events import wording
+from hazard.events.models import Event
+from hazard.events.published import PublishedReport, open_report
+from hazard.science import scale
+
+from .._conditions import data_layers, described_methods
+from .._drawing.framing import JAPAN, epicentre_of, strongest_shaking
+from .._drawing.layers import Layer, LayerForm
+from .._regions import RegionRow, nation_row
+from .._report_urls import lasting_url, translated_url
+from . import stations
+from .picking import Pick, pick
+from .selection import Selection
+from .state import EventSearchForm, ViewForm, faults_in
+from .tables import region_table
+from .timeline import timeline
+
+_STATIONS_LISTED = 50
+
+
+def panel_context(selection: Selection, search: EventSearchForm, query: QueryDict) -> dict[str, Any]:
+    event, view_form = selection.event, ViewForm(query)
+    view = view_form.chosen()
+    report = _report(event, view["report"])
+    if view["report"] and report and report.number != view["report"]:
+        view_form.add_error("report", _("There is no such report. This is the latest."))
+    layer_form = LayerForm(query, report)
+    layer = layer_form.chosen_layer()
+    picked = pick(report, layer, view)
+    filters = {field.name for field in search.visible_fields() if query.get(field.name)}
+    context = {
+        "selection": selection,
+        "event": event,
+        "report": report,
+        "view": view,
+        "layer": layer,
+        "picked": picked,
+        "search": search,
+        "layer_form": layer_form,
+        "faults": faults_in(view_form, layer_form),
+        "is_searching": bool(filters),
+        "has_filters": bool(filters - {"place"}),
+        "search_faults": faults_in(search),
+        "notices": wording.notices(event) if event else [],
+        "map_state": json.dumps(_map_state(selection, report, layer, picked)),
+    }
+    return context | (_report_context(event, report, layer, picked, view) if event and report else {})
+
+
+def _report(event: Event | None, number: int | None) -> PublishedReport | None:
+    if not event or not event.latest_report_id:
+        return None
+    chosen = number and event.reports.filter(number=number).values_list("pk", flat=True).first()
+    return open_report(chosen or event.latest_report_id)
+
+
+def _report_context(
+    event: Event, report: PublishedReport, layer: Layer, picked: Pick, view: dict[str, Any]
+) -> dict[str, Any]:
+    summary, problems = report.summary, [*stations.not_received(report), *stations.rejected(report)]
+    return {
+        "summary": summary,
+        "is_latest": report.id == event.latest_report_id,
+        "nation": nation_row(report),
+        "caveats": wording.caveats(summary),
+        "layer_title": layer.title(report),
+        "method_shown": wording.method_name(layer.methods(report)[0]) if layer.method else _("All methods"),
+        "region": RegionRow(report, picked.area, layer.method, layer.at_least) if picked.area else None,
+        "table": region_table(report, layer, view),
+        "timeline": timeline(event, report.number),
+        "exposure": [(name, summary["exposure"][name]) for name in reversed(scale.CLASSES[1:])],
+        "methods": described_methods(report),
+        "data_layers": data_layers(report),
+        "problem_stations": problems[:_STATIONS_LISTED],
+        "more_problem_stations": max(len(problems) - _STATIONS_LISTED, 0),
+    }
+
+
+def _map_state(
+    selection: Selection, report: PublishedReport | None, layer: Layer, picked: Pick
+) -> dict[str, Any]:
+    """What the page's script needs besides the markup."""
+    event = selection.event
+    state = {
+        "version": selection.version,
+        "event": event and event.pk,
+        "eventPath": event and reverse("frontend:event", args=[event.pk]),
+        "frame": picked.frame or (strongest_shaking(report) if report else JAPAN),
+        "outline": picked.area and reverse("frontend:outline", args=[picked.area.code]),
+        "cell": picked.cell and picked.cell["frame"],
+        "controls": {
+            "layer": layer.quantity,
+            "level": layer.level,
+            "method": layer.method,
+            "at_least": layer.at_least,
+        },
+    }
+    if not event or not report:
+        return state
+    tiles = lasting_url("tile", report, layer.quantity, 0, 0, 0, **layer.query())
+    return state | {
+        "report": report.number,
+        "reportCount": event.latest_report.number,
+        "layer": f"{layer.quantity}?{urlencode(layer.query())}",
+        "tiles": tiles.replace("/0/0/0.png", "/{z}/{x}/{y}.png"),
+        "stations": translated_url("markers", report),
+        "epicentre": epicentre_of(report),
+    }

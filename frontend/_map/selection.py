@@ -1,0 +1,59 @@
+"""Which event the page shows, and which it lists. An open page asks this every second."""
+
+import hashlib
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+
+from hazard.events.models import STANDING, Event, Kind
+from hazard.events.search import search_events
+
+_EVENTS_PER_PAGE, _NEWS_FOR = 30, timedelta(hours=1)
+
+
+@dataclass(frozen=True)
+class Selection:
+    event: Event | None
+    newest: Event | None
+    listed: list[Event]
+    page: int
+    has_more: bool
+
+    @property
+    def newer(self) -> Event | None:
+        """A real earthquake of the last hour that came after the one on show."""
+        newest = self.newest
+        is_news = newest and newest.kind == Kind.LIVE and newest.opened_at > timezone.now() - _NEWS_FOR
+        return newest if is_news and self.event and newest and newest.pk > self.event.pk else None
+
+    @property
+    def version(self) -> str:
+        """Changes whenever the panels would."""
+        events = filter(None, (self.event, self.newer, *self.listed))
+        return hashlib.sha256(
+            repr([(e.pk, e.status, e.latest_report_id) for e in events]).encode()
+        ).hexdigest()[:16]
+
+
+def newest_event() -> Event | None:
+    """A drill or replay never displaces a real earthquake in progress."""
+    standing = Event.objects.with_headlines().filter(status__in=STANDING).exclude(latest_report=None)
+    return standing.filter(kind=Kind.LIVE, status=Event.Status.ACTIVE).first() or standing.first()
+
+
+def surviving_event(event_id: int) -> Event:
+    """The event, or the one that it was merged into."""
+    event = get_object_or_404(Event.objects.with_headlines(), pk=event_id)
+    return surviving_event(event.merged_into_id) if event.merged_into_id else event
+
+
+def select(event_id: int | None, criteria: dict[str, Any]) -> Selection:
+    criteria, newest = dict(criteria), newest_event()
+    page = criteria.pop("page") or 1
+    found = search_events(Event.objects.with_headlines().exclude(latest_report=None), criteria)
+    listed = list(found[(page - 1) * _EVENTS_PER_PAGE : page * _EVENTS_PER_PAGE + 1])
+    event = newest if event_id is None else surviving_event(event_id)
+    return Selection(event, newest, listed[:_EVENTS_PER_PAGE], page, len(listed) > _EVENTS_PER_PAGE)

@@ -1,0 +1,80 @@
+"""A report's stations for the map and the lists: observed, not received and rejected."""
+
+import re
+from typing import Any, NamedTuple
+
+from django.utils.translation import get_language, gettext_lazy
+from django.utils.translation import gettext as _
+
+from hazard.events.placement import POSITION_FLAGS
+from hazard.events.published import PublishedReport
+from hazard.events.rounding import one_decimal
+from hazard.events.wording import class_label
+from hazard.science import scale
+
+# Readers give their reasons in English. Other languages get the gist, with the reason after it.
+_GISTS = {
+    "^the station is disabled": gettext_lazy("The station is disabled"),
+    "are swapped$": gettext_lazy("Latitude and longitude are swapped"),
+    "^the station .* has no position": gettext_lazy("The station's position is unknown"),
+    "^(lat|lon) ": gettext_lazy("The position is wrong"),
+    "^time ": gettext_lazy("The time is missing or wrong"),
+    "^(intensity|Int) ": gettext_lazy("The intensity is wrong or ambiguous"),
+    "^(pgv|avs30) ": gettext_lazy("The PGV or AVS30 is wrong"),
+    "": gettext_lazy("The row cannot be read"),
+}
+
+
+class Marker(NamedTuple):
+    lat: float | None
+    lon: float | None
+    kind: str  # a class, "not-received" or "rejected"
+    label: str
+    title: str
+    text: str
+
+    @property
+    def position(self) -> str:
+        return f"{self.lat},{self.lon}"
+
+
+def markers(report: PublishedReport) -> list[Marker]:
+    """The most important first, since one that would overprint another is left out."""
+    columns = report.estimate.stations
+    rows = [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
+    observed = sorted((r for r in rows if r["precision"] != "lower_bound"), key=lambda row: -row["intensity"])
+    placed = [marker for marker in rejected(report) if marker.lat is not None]
+    return [*not_received(report), *placed, *map(_observed, observed)]
+
+
+def not_received(report: PublishedReport) -> list[Marker]:
+    text = _("Not received, thought to be 5− or more")
+    rows = report.summary["stations"]["not_received"]
+    return [Marker(row["lat"], row["lon"], "not-received", "?", _title(row), text) for row in rows]
+
+
+def rejected(report: PublishedReport) -> list[Marker]:
+    rows = report.summary["stations"]["rejected"]
+    return [Marker(row["lat"], row["lon"], "rejected", "!", _title(row), rejection_text(row)) for row in rows]
+
+
+def rejection_text(row: dict[str, Any]) -> str:
+    reason = row["reason"]
+    if get_language() != "en":
+        reason = next(f"{gist} ({reason})" for pattern, gist in _GISTS.items() if re.search(pattern, reason))
+    return f"{_('Rejected')}: {reason}"
+
+
+def _title(row: dict[str, Any]) -> str:
+    title = " ".join(dict.fromkeys(filter(None, [row["name"], row["station"]])))
+    return title or _("Row %(number)d") % {"number": row["row"]}
+
+
+def _observed(row: dict[str, Any]) -> Marker:
+    name = scale.class_of(row["intensity"])
+    text = f"{_('Observed intensity')}: {class_label(name)}"
+    if row["precision"] == "measured":
+        text += f" ({one_decimal(row['intensity'])})"
+    if row["position_source"] in POSITION_FLAGS:
+        text += " · " + _("Placed roughly, from its name")
+    return Marker(round(row["lat"], 4), round(row["lon"], 4), name, class_label(name), _title(row), text)

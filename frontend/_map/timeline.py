@@ -1,0 +1,62 @@
+"""How the national totals moved from report to report, as points for small SVG charts."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext as _
+
+from hazard.events.models import Event
+from hazard.events.rounding import approximate, damage_range
+from hazard.events.wording import people_at
+
+_SIDE = 100  # of the viewBox
+
+_Span = tuple[float, float] | None  # from the lowest method to the highest; None with no estimate
+
+
+class Chart(NamedTuple):
+    label: str
+    value: str  # at the report on show
+    highest: str
+    band: str
+
+
+def timeline(event: Event, number: int) -> dict[str, Any]:
+    columns = ("summary__stations__used", "summary__exposure__5-", "summary__damage")
+    stations, people, damage = zip(*event.reports.values_list(*columns), strict=True)
+    destroyed = [
+        [m["destroyed"] for m in methods.values() if m["destroyed"] is not None] for methods in damage
+    ]
+    shown = number - 1
+    return {
+        "count": len(stations),
+        "marker": f"{_x(shown + 0.5, len(stations)):.1f}",
+        "charts": [
+            _chart(_("Stations"), f"{stations[shown]:,}", [(n, n) for n in stations]),
+            _chart(
+                people_at("5-"),
+                "-" if people[shown] is None else approximate(people[shown]),
+                [None if n is None else (n, n) for n in people],
+            ),
+            _chart(
+                _("Buildings destroyed"),
+                damage_range(damage[shown], "destroyed"),
+                [(min(counts), max(counts)) if counts else None for counts in destroyed],
+            ),
+        ],
+    }
+
+
+def _chart(label: str, value: str, spans: Sequence[_Span]) -> Chart:
+    """Each report is a step, so that a single one shows too."""
+    highest = max((span[1] for span in spans if span), default=0)
+    corners = [
+        (_x(index + side, len(spans)), span) for index, span in enumerate(spans) if span for side in (0, 1)
+    ]
+    outline = [(x, span[1]) for x, span in corners] + [(x, span[0]) for x, span in reversed(corners)]
+    band = " ".join(f"{x:.1f},{_SIDE * (1 - y / max(highest, 1)):.1f}" for x, y in outline)
+    return Chart(label, value, approximate(highest), band)
+
+
+def _x(position: float, count: int) -> float:
+    return _SIDE * position / count

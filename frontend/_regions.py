@@ -1,0 +1,66 @@
+"""An area's figures as pages and sheets show them."""
+
+from typing import Any
+
+from hazard.events.published import PublishedReport
+from hazard.events.rounding import approximate, damage_range
+from hazard.events.wording import people_at
+from hazard.inventory.places import NATION, Area, areas_by_code
+
+
+class RegionRow:
+    """Damage is one method's, or with none named a range across them all."""
+
+    def __init__(self, report: PublishedReport, area: Area, method: str = "", at_least: str = "5-") -> None:
+        self.area, self._report, self._method, self._at_least = area, report, method, at_least
+        self._figures = report.figures(area.code)
+        self.intensity, self.is_known = (
+            self._figures["max_estimated_intensity"],
+            self._figures["buildings"] is not None,
+        )
+
+    @property
+    def observed(self) -> str | None:
+        return self._report.observed_class(self.area.code)
+
+    @property
+    def people_label(self) -> str:
+        return people_at(self._at_least)
+
+    @property
+    def people(self) -> str:
+        return approximate(self._figures["exposure"][self._at_least])
+
+    @property
+    def people_unknown(self) -> str:
+        """Blank where everyone has an estimate."""
+        count = self._figures["no_estimate"]["people"]
+        return approximate(count) if count else ""
+
+    @property
+    def damage(self) -> dict[str, str]:
+        methods = self._methods()
+        return {key: damage_range(methods, key) for key in next(iter(methods.values()), ())}
+
+    def sort_key(self, column: str) -> tuple[float, ...]:
+        """For a known row. Ties fall to the damage, and then to the shaking."""
+        methods = self._methods().values()
+        figures = {
+            level: round(max((damage[level] for damage in methods), default=0))
+            for level in ("destroyed", "partly_destroyed")
+        } | {"intensity": self.intensity, "people": self._figures["exposure"][self._at_least]}
+        return figures[column], *figures.values()
+
+    def _methods(self) -> dict[str, Any]:
+        return {
+            slug: damage for slug, damage in self._figures["damage"].items() if self._method in ("", slug)
+        }
+
+
+def nation_row(report: PublishedReport) -> RegionRow:
+    return RegionRow(report, areas_by_code()[NATION])
+
+
+def worst_hit_rows(report: PublishedReport, count: int) -> list[RegionRow]:
+    areas = areas_by_code()
+    return [RegionRow(report, areas[code]) for code in report.worst_hit()[:count]]

@@ -1,0 +1,31 @@
+import gzip
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils.cache import patch_cache_control, patch_vary_headers
+
+from hazard.events.models import Report
+from hazard.events.published import PublishedReport, open_report
+
+_YEAR_S = 365 * 24 * 3600
+
+
+def report_or_404(event_id: int, number: int) -> PublishedReport:
+    return open_report(
+        get_object_or_404(Report.objects.values_list("pk", flat=True), event_id=event_id, number=number)
+    )
+
+
+def cached_for_good(response: HttpResponse) -> HttpResponse:
+    patch_cache_control(response, public=True, max_age=_YEAR_S, immutable=True)
+    return response
+
+
+def gzipped_response(request: HttpRequest, compressed: bytes, content_type: str) -> HttpResponse:
+    """For what is compressed once and sent often."""
+    if "gzip" in request.headers.get("Accept-Encoding", ""):
+        response = HttpResponse(compressed, content_type, headers={"Content-Encoding": "gzip"})
+    else:
+        response = HttpResponse(gzip.decompress(compressed), content_type)
+    patch_vary_headers(response, ["Accept-Encoding"])
+    return response

@@ -1,0 +1,51 @@
+"""The printable summary and the downloads. They show the event's status, so they are not cached."""
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.translation import get_language
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from hazard.events.models import Event
+from hazard.events.published import PublishedReport
+
+from .._drawing.layers import Layer
+from .._drawing.picture import render_picture
+from .._files.pdf import render_pdf
+from .._files.sheet import sheet_of
+from .._files.spreadsheets import TABLES, table_csv
+from .._report_urls import translated_url
+from .common import report_or_404
+
+
+@require_safe
+@never_cache
+def summary(request: HttpRequest, id: int, number: int) -> HttpResponse:
+    event, report = get_object_or_404(Event, pk=id), report_or_404(id, number)
+    picture = translated_url("picture", report)
+    context = {"sheet": sheet_of(event, report), "report": report, "picture": picture, "layer": Layer()}
+    return render(request, "frontend/summary.html", context)
+
+
+@require_safe
+@never_cache
+def summary_pdf(request: HttpRequest, id: int, number: int) -> HttpResponse:
+    event, report = get_object_or_404(Event, pk=id), report_or_404(id, number)
+    content = render_pdf(sheet_of(event, report), render_picture(report, event.kind, "", get_language()))
+    return _download(content, "application/pdf", event, report, "summary.pdf")
+
+
+@require_safe
+@never_cache
+def table(request: HttpRequest, id: int, number: int, name: str) -> HttpResponse:
+    if name not in TABLES:
+        raise Http404("No such table")
+    event, report = get_object_or_404(Event, pk=id), report_or_404(id, number)
+    return _download(table_csv(event, report, name), "text/csv; charset=utf-8", event, report, f"{name}.csv")
+
+
+def _download(
+    content: bytes, content_type: str, event: Event, report: PublishedReport, name: str
+) -> HttpResponse:
+    disposition = f'attachment; filename="jrisq-{event.kind}-{event.pk}-report-{report.number}-{name}"'
+    return HttpResponse(content, content_type, headers={"Content-Disposition": disposition})

@@ -1,0 +1,96 @@
+"""The page that a mail links to. It needs no script."""
+
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.gzip import gzip_page
+from django.views.decorators.http import require_safe
+
+from hazard.alerts.links import find_by_token
+from hazard.alerts.models import Mail, Subscriber
+from hazard.events import wording
+from hazard.events.models import Event
+from hazard.events.published import PublishedReport, open_report
+from hazard.inventory.places import NATION, Area, areas_by_code, find_areas, why_not_found
+from hazard.science import scale
+
+from .._drawing.layers import Layer
+from .._map.selection import newest_event, surviving_event
+from .._map.state import ViewForm, faults_in
+from .._regions import RegionRow, nation_row, worst_hit_rows
+from .._report_urls import translated_url
+
+_MUNICIPALITIES_SHOWN, _CANDIDATES_SHOWN, _MAILS_SHOWN = 10, 12, 20
+
+
+@require_safe
+@never_cache
+@gzip_page
+def phone_page(request: HttpRequest, id: int | None = None) -> HttpResponse:
+    event, form = newest_event() if id is None else surviving_event(id), ViewForm(request.GET)
+    view, token = form.chosen(), request.GET.get("reader", "")
+    reader = find_by_token(Subscriber, token, "read") if token else None
+    found = [areas_by_code()[view["region"]]] if view["region"] else find_areas(view["find"] or "")
+    context = {
+        "event": event,
+        "notices": wording.notices(event) if event else [],
+        "reader": reader,
+        "token": token if reader else "",
+        "is_link_dead": bool(token) and not reader,
+        "find": view["find"] or "",
+        "faults": faults_in(form) + ([why_not_found(view["find"])] if view["find"] and not found else []),
+        "candidates": found[:_CANDIDATES_SHOWN] if len(found) > 1 else [],
+        "history": _history(reader) if reader else [],
+    }
+    if event and event.latest_report_id:
+        subscribed = [areas_by_code()[code] for code in reader.thresholds()] if reader else []
+        context |= _report_context(
+            event, _report(event, view["report"]), found if len(found) == 1 else [], subscribed
+        )
+    return render(request, "frontend/phone.html", context)
+
+
+def _report(event: Event, number: int | None) -> PublishedReport:
+    report_id = (
+        event.reports.filter(number=number).values_list("pk", flat=True).first()
+        if number
+        else event.latest_report_id
+    )
+    if not report_id:
+        raise Http404("No such report")
+    return open_report(report_id)
+
+
+def _report_context(
+    event: Event, report: PublishedReport, asked: list[Area], subscribed: list[Area]
+) -> dict[str, Any]:
+    def severity(area: Area) -> tuple[int, int]:
+        name = report.highest_class(area.code)
+        return scale.CLASSES.index(name) if name else -1, len(area.code)
+
+    own = {area.code: area for area in [*asked, *sorted(subscribed, key=severity, reverse=True)]}
+    own.pop(NATION, None)  # the headline has it
+    rows = [RegionRow(report, area) for area in own.values()]
+    pictured = next((row.area.code for row in rows if row.is_known), "")
+    return {
+        "report": report,
+        "summary": report.summary,
+        "is_latest": report.id == event.latest_report_id,
+        "own_areas": rows,
+        "nation": nation_row(report),
+        "worst_hit": worst_hit_rows(report, _MUNICIPALITIES_SHOWN),
+        "caveats": wording.caveats(report.summary),
+        "pictured": pictured,
+        "picture": translated_url("picture", report, **({"region": pictured} if pictured else {})),
+        "layer": Layer(),
+    }
+
+
+def _history(reader: Subscriber) -> list[Mail]:
+    sent = reader.mails.filter(state__in=[Mail.State.SENT, Mail.State.SHOWN]).select_related(
+        "event", "report"
+    )
+    bulky = ["event__conditions", "report__conditions", "report__stations", "report__sums", "report__shaken"]
+    return list(sent.defer(*bulky).order_by("-sent_at")[:_MAILS_SHOWN])

@@ -1,0 +1,65 @@
+// Turns the page's links and forms into changes of the address, and keeps the forms in step with it.
+import { changeAddress, parameter } from "./address.js";
+
+const layerForm = document.getElementById("layer-form");
+const searchForm = document.getElementById("search-form");
+const findForm = document.getElementById("find-form");
+
+// `change` takes the changed parameters and, for another event, its path.
+export function listenToControls(change, pinMap) {
+  document.addEventListener("click", (click) => {
+    const link = click.target.closest("a[data-change], a[data-language]");
+    if (!link || click.ctrlKey || click.metaKey || click.shiftKey) return;
+    click.preventDefault();
+    if (link.dataset.language) {
+      changeAddress({ lang: link.dataset.language });
+      location.reload();
+      return;
+    }
+    if ("keepsMap" in link.dataset) pinMap();
+    change(Object.fromEntries(new URLSearchParams(link.dataset.change)), link.pathname);
+    if (link.closest("#figures, #event-list") && /\bmap=/.test(link.dataset.change)) bringIntoView(link);
+  });
+  layerForm.addEventListener("change", ({ target }) => {
+    const value = target.type === "checkbox" && !target.checked ? "" : target.value;
+    change({ [target.name]: value, ...(target.name === "level" && { table: "" }) });
+  });
+  const search = () => change({ ...Object.fromEntries(new FormData(searchForm)), page: "" });
+  searchForm.addEventListener("change", ({ target }) => target.type !== "search" && search());
+  onSubmit(searchForm, search);
+  onSubmit(findForm, async () => {
+    await change({ find: findForm.elements.find.value.trim(), region: "", at: "", map: "" });
+    document.getElementById("picked").focus({ preventScroll: true });
+  });
+}
+
+export function showControls(fresh, state) {
+  const { elements } = layerForm;
+  const methods = fresh.getElementById("id_method");
+  if (methods.textContent !== elements.method.textContent) elements.method.replaceChildren(...methods.children);
+  const values = { ...state.controls, base: parameter("base") === "gsi" ? "gsi" : "" };
+  for (const [name, value] of Object.entries(values)) {
+    if (elements[name].value !== value) elements[name].value = value;
+  }
+  elements.stations.checked = Boolean(parameter("stations"));
+  document.getElementById("station-legend").hidden = !elements.stations.checked;
+  for (const input of [...searchForm.elements, findForm.elements.find]) {
+    // Only when the address has changed, so that news does not wipe what is being typed.
+    if (input.name && input.dataset.inAddress !== parameter(input.name)) {
+      input.dataset.inAddress = parameter(input.name);
+      if (input !== document.activeElement) input.value = input.dataset.inAddress;
+    }
+  }
+}
+
+function onSubmit(form, act) {
+  form.addEventListener("submit", (submit) => {
+    submit.preventDefault();
+    act();
+  });
+}
+
+// On a phone, what a link changes lies far above it.
+function bringIntoView(link) {
+  document.getElementById(link.closest("#figures") ? "map" : "overview").scrollIntoView({ block: "nearest" });
+}

@@ -1,0 +1,36 @@
+// Where the map looks: at `map=zoom,lat,lon` once the reader has moved it, and until then at the page's frame.
+import { changeAddress, parameter } from "./address.js";
+
+export const toBounds = ([south, west, north, east]) => [[south, west], [north, east]];
+
+export class Viewport {
+  #map;
+  #shown = "";
+  #isReaderMoving = false;
+
+  constructor(map) {
+    this.#map = map;
+    for (const type of ["pointerdown", "wheel", "keydown", "click"]) {
+      map.getContainer().addEventListener(type, () => (this.#isReaderMoving = true), { capture: true, passive: true });
+    }
+    map.on("dragstart moveend", () => this.#isReaderMoving && this.pin());
+  }
+
+  pin() {
+    const { lat, lng } = this.#map.getCenter().wrap();
+    this.#shown = [this.#map.getZoom(), lat.toFixed(4), lng.toFixed(4)].join();
+    changeAddress({ map: this.#shown });
+  }
+
+  // `coveredPixels` of the map's right side lie under a card.
+  show(frame, coveredPixels) {
+    const pinned = parameter("map").split(",").map(Number);
+    const isPinned = pinned.length === 3 && pinned.every(Number.isFinite);
+    const wanted = isPinned ? parameter("map") : frame.join();
+    if (wanted === this.#shown) return;
+    this.#shown = wanted;
+    this.#isReaderMoving = false;
+    if (isPinned) this.#map.setView(pinned.slice(1), pinned[0], { animate: false });
+    else this.#map.fitBounds(toBounds(frame), { maxZoom: 11, animate: false, paddingBottomRight: [coveredPixels, 0] });
+  }
+}

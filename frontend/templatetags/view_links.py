@@ -1,0 +1,22 @@
+from urllib.parse import urlencode
+
+from django import template
+from django.utils.html import format_html
+
+register = template.Library()
+
+_SET_BY_THE_SCRIPT = ("map",)
+
+
+@register.simple_tag(takes_context=True)
+def link_to(context: template.RequestContext, path: str = "", **changes: object) -> str:
+    """The attributes of a link to this view with some parameters changed. A blank one is removed.
+
+    The page's script applies `data-change` in place. The `href` is for a new tab, or for no script.
+    """
+    changed = {name: str(value or "") for name, value in changes.items()}
+    kept = {k: v for k, v in context.request.GET.items() if k not in _SET_BY_THE_SCRIPT}
+    query = urlencode({name: value for name, value in (kept | changed).items() if value})
+    return format_html(
+        'href="{}?{}" data-change="{}"', path or context.request.path, query, urlencode(changed)
+    )

@@ -1,0 +1,89 @@
+"""Brings the outbox into line with the events. It reads only what is stored, so a lost task loses no mail."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cache
+
+from django.db import transaction
+from django.db.models import F
+from django.utils import timezone
+
+from hazard.events.models import Event, Kind
+from hazard.events.published import PublishedReport, open_report
+from hazard.inventory.bulk import copy_rows
+from hazard.inventory.places import NATION
+from hazard.science import scale
+
+from ._rules import UNKNOWN, Outline, Told, due_time, owed_kind, priority
+from .models import Mail, PlannedEvent, Subscription
+
+_COLUMNS = ["kind", "subscriber_id", "event_id", "report_id", "picture", "priority", "due_at"]
+
+
+def plan_changed_events() -> None:
+    planned = PlannedEvent.objects.filter(status=F("event__status"), report=F("event__latest_report"))
+    never_reported = PlannedEvent.objects.filter(status=F("event__status"), event__latest_report=None)
+    for event in Event.objects.with_headlines().exclude(pk__in=(planned | never_reported).values("pk")):
+        _plan(event)
+
+
+@transaction.atomic
+def _plan(event: Event) -> None:
+    """Whatever still waits is replaced, which is how a stale alert gives way to a newer one."""
+    was_final = PlannedEvent.objects.filter(event=event, status=Event.Status.FINAL).exists()
+    is_recomputed = event.status == Event.Status.FINAL and event.latest_report.summary["recomputed"]
+    if not (was_final and is_recomputed):  # a past earthquake is no news
+        Mail.objects.filter(event=event, state=Mail.State.PENDING).delete()
+        if event.status == Event.Status.WITHDRAWN or (event.latest_report and not event.merged_into_id):
+            copy_rows(Mail, _COLUMNS, list(_owed_rows(event)))
+    PlannedEvent(event=event, report_id=event.latest_report_id, status=event.status).save()
+
+
+def _owed_rows(event: Event) -> Iterator[tuple]:
+    last_told, now, is_live = _last_told(event), timezone.now(), event.kind == Kind.LIVE
+    outline_of = cache(lambda code: _outline(open_report(event.latest_report_id), code))
+    for subscriber_id, thresholds in _thresholds_by_subscriber(is_live).items():
+        told = last_told.get(subscriber_id)
+        if event.status != Event.Status.WITHDRAWN:
+            picture, report_id = {code: outline_of(code) for code in thresholds}, event.latest_report_id
+        elif told:
+            picture, report_id = dict(told.picture), told.report_id
+        else:
+            continue
+        if kind := owed_kind(event.status, thresholds, picture, told):
+            order = priority(kind, picture, is_live), due_time(kind, thresholds, picture, told, now)
+            yield kind, subscriber_id, event.pk, report_id, json.dumps(picture), *order
+
+
+def _thresholds_by_subscriber(is_live: bool) -> dict[int, dict[str, str]]:
+    rows = (
+        Subscription.objects.all() if is_live else Subscription.objects.filter(subscriber__wants_drills=True)
+    )
+    thresholds: dict[int, dict[str, str]] = defaultdict(dict)
+    for subscriber_id, *codes, name in rows.values_list(
+        "subscriber", "municipality", "prefecture", "threshold"
+    ):
+        thresholds[subscriber_id][next(filter(None, codes), NATION)] = name
+    return thresholds
+
+
+def _last_told(event: Event) -> dict[int, Told]:
+    """What was said of an event that was merged into this one was said of this one."""
+    family = absorbed = [event.pk]
+    while absorbed := list(Event.objects.filter(merged_into__in=absorbed).values_list("pk", flat=True)):
+        family = family + absorbed
+    mails = Mail.objects.filter(event__in=family).exclude(state=Mail.State.PENDING)
+    latest = mails.order_by("subscriber", "-sent_at").distinct("subscriber")
+    return {
+        subscriber_id: Told(kind, {code: Outline(*figures) for code, figures in picture.items()}, *more)
+        for subscriber_id, kind, picture, *more in latest.values_list("subscriber", *Told._fields)
+    }
+
+
+def _outline(report: PublishedReport, code: str) -> Outline:
+    figures, name = report.figures(code), report.highest_class(code)
+    if name is None:
+        return UNKNOWN
+    destroyed = max((damage["destroyed"] or 0 for damage in figures["damage"].values()), default=0)
+    return Outline(scale.CLASSES.index(name), figures["exposure"]["5-"] or 0, round(destroyed))

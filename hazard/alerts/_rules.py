@@ -1,0 +1,98 @@
+"""Which mail a reader is owed. It touches no table."""
+
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from hazard.events.models import Event
+from hazard.science import scale
+
+from .models import Mail
+
+_FIRST, _UPDATE = str(Mail.Kind.FIRST), str(Mail.Kind.UPDATE)
+_FINAL, _CANCELLATION = str(Mail.Kind.FINAL), str(Mail.Kind.CANCELLATION)
+
+# A smaller change is lost in the error of the estimate.
+_MATERIAL_FACTOR, _MATERIAL_PEOPLE, _MATERIAL_DESTROYED = 2, 10_000, 10
+_GAP_BETWEEN_UPDATES = timedelta(seconds=60)
+
+# Those who know nothing, or something false, come first. Within a rank, so do those who shook most.
+_RANKS = {_FIRST: 0, _CANCELLATION: 0, _UPDATE: 10, _FINAL: 20}
+CONFIRMATION_PRIORITY, _DRILL_PRIORITY = 50, 100
+
+
+class Outline(NamedTuple):
+    """One area, in the figures that decide whether to mail."""
+
+    class_index: int  # -1 with no estimate
+    people: int  # at 5- or more
+    destroyed: int  # by the highest method
+
+
+Picture = Mapping[str, Outline]  # by area code
+UNKNOWN = Outline(-1, 0, 0)
+
+
+class Told(NamedTuple):
+    """The last mail that left for a reader about an earthquake."""
+
+    kind: str
+    picture: Picture
+    sent_at: datetime
+    report_id: int
+
+
+def owed_kind(status: str, thresholds: Mapping[str, str], picture: Picture, told: Told | None) -> str | None:
+    if status == Event.Status.WITHDRAWN:
+        return _CANCELLATION if told and told.kind != _CANCELLATION else None
+    limits = {code: scale.CLASSES.index(name) for code, name in thresholds.items()}
+    is_final = status == Event.Status.FINAL
+    if not told:
+        if any(picture[code].class_index >= limit for code, limit in limits.items()):
+            return _FINAL if is_final else _FIRST
+        return None
+    is_news = told.kind == _CANCELLATION or any(
+        _has_changed(told.picture.get(code, UNKNOWN), picture[code], limit) for code, limit in limits.items()
+    )
+    if is_final:
+        return _FINAL if is_news or told.kind != _FINAL else None
+    return _UPDATE if is_news else None
+
+
+def due_time(
+    kind: str, thresholds: Mapping[str, str], picture: Picture, told: Told | None, now: datetime
+) -> datetime:
+    """Figures grow with every report at first, so an update waits its turn.
+
+    It does not wait when the reader's highest class has risen, or another area has met its threshold.
+    """
+    if kind != _UPDATE or not told or told.kind == _CANCELLATION:
+        return now
+    is_urgent = _highest(picture) > _highest(told.picture) or any(
+        told.picture.get(code, UNKNOWN).class_index < scale.CLASSES.index(name) <= picture[code].class_index
+        for code, name in thresholds.items()
+    )
+    return now if is_urgent else told.sent_at + _GAP_BETWEEN_UPDATES
+
+
+def priority(kind: str, picture: Picture, is_live: bool) -> int:
+    return _RANKS[kind] + len(scale.CLASSES) - 1 - max(_highest(picture), 0) + _DRILL_PRIORITY * (not is_live)
+
+
+def _highest(picture: Picture) -> int:
+    return max((outline.class_index for outline in picture.values()), default=-1)
+
+
+def _has_changed(before: Outline, after: Outline, limit: int) -> bool:
+    if max(before.class_index, after.class_index) < limit:
+        return False
+    return (
+        before.class_index != after.class_index
+        or _differs(before.people, after.people, _MATERIAL_PEOPLE)
+        or _differs(before.destroyed, after.destroyed, _MATERIAL_DESTROYED)
+    )
+
+
+def _differs(before: int, after: int, at_least: int) -> bool:
+    low, high = sorted((before, after))
+    return high - low >= at_least and high >= _MATERIAL_FACTOR * low

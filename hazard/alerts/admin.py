@@ -1,0 +1,113 @@
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.contrib import admin
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.html import format_html
+from django.utils.safestring import mark_safe
+from django.utils.translation import gettext_lazy as _
+
+from hazard.events.wording import threshold_choices
+from hazard.inventory.admin.base import LabelledFormSet, ReadOnly
+from hazard.inventory.places import areas_by_code, find_areas, why_not_found
+
+from .letters import write_letter
+from .models import Mail, Subscriber, Subscription
+
+_CANDIDATES_NAMED = 8
+
+
+class SubscriptionForm(forms.ModelForm):
+    area = forms.CharField(label=_("Area"), max_length=100)
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        if self.instance.pk:
+            self.initial["area"] = areas_by_code()[self.instance.area_code].full_name
+
+    def clean_area(self) -> str:
+        text = self.cleaned_data["area"]
+        if "area" in self.changed_data:
+            found = find_areas(text)
+            if len(found) != 1:
+                codes = "; ".join(f"{area.code} {area.full_name}" for area in found[:_CANDIDATES_NAMED])
+                raise ValidationError(
+                    _("Give one of these codes: %s") % codes if found else why_not_found(text)
+                )
+            self.instance.area_code = found[0].code
+        return text
+
+
+class SubscriptionInline(admin.TabularInline):
+    model, form, formset = Subscription, SubscriptionForm, LabelledFormSet
+    fields = ["area", "threshold"]
+    extra, min_num = 0, 1
+    classes = ["plain-rows"]
+
+    def _may_edit_the_subscriber(self, request: HttpRequest, obj: Any = None) -> bool:
+        return request.user.has_perm(f"alerts.{'change' if obj else 'add'}_subscriber")
+
+    has_add_permission = has_change_permission = has_delete_permission = _may_edit_the_subscriber
+
+
+@admin.register(Subscriber)
+class SubscriberAdmin(admin.ModelAdmin):
+    list_display = ["email", "areas", "language", "wants_drills", "created_at"]
+    list_filter = ["language", "wants_drills"]
+    search_fields = ["email"]
+    inlines = [SubscriptionInline]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet:
+        return super().get_queryset(request).prefetch_related("subscriptions")
+
+    def get_deleted_objects(self, subscribers: Any, request: HttpRequest) -> tuple:
+        """Their mail goes with them, though it cannot be deleted on its own."""
+        listed, counts, _permissions_lacked, protected = super().get_deleted_objects(subscribers, request)
+        return listed, counts, set(), protected
+
+    @admin.display(description=_("areas"))
+    def areas(self, subscriber: Subscriber) -> str:
+        areas, labels = areas_by_code(), dict(threshold_choices())
+        return "; ".join(
+            f"{areas[code].full_name}: {labels[name]}" for code, name in subscriber.thresholds().items()
+        )
+
+
+@admin.register(Mail)
+class MailAdmin(ReadOnly, admin.ModelAdmin):
+    list_display = ["subject", "address", "state", "created_at", "error"]
+    list_filter = ["state", "kind"]
+    list_select_related = ["subscriber", "signup", "event"]
+    list_per_page = 30
+    search_fields = ["subscriber__email", "signup__email"]
+    fields = ["address", "subject", "text", "state", "created_at", "due_at", "sent_at", "attempts", "error"]
+    actions = ["retry"]
+
+    def has_retry_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm("alerts.change_mail")
+
+    @admin.display(description=_("e-mail address"))
+    def address(self, mail: Mail) -> str:
+        return mail.recipient.email
+
+    @admin.display(description=_("subject"))
+    def subject(self, mail: Mail) -> str:
+        return write_letter(mail, mail.event).subject
+
+    @admin.display(description=_("text"))
+    def text(self, mail: Mail) -> str:
+        lines = write_letter(mail, mail.event).body.splitlines()
+        line = '<a href="{0}">{0}</a>\n'
+        html = [
+            format_html(line if text.startswith(settings.JRISQ_SITE_URL) else "{}\n", text) for text in lines
+        ]
+        return format_html('<div class="mail-text">{}</div>', mark_safe("".join(html)))
+
+    @admin.action(description=_("Try refused and waiting mail now"), permissions=["retry"])
+    def retry(self, request: HttpRequest, mails: QuerySet) -> None:
+        unsent = mails.filter(state__in=[Mail.State.PENDING, Mail.State.REFUSED])
+        unsent.update(state=Mail.State.PENDING, due_at=timezone.now(), sent_at=None)

@@ -1,0 +1,115 @@
+"""The words of a mail, in its reader's language."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from hazard.events import wording
+from hazard.events.models import Event, Kind
+from hazard.events.published import PublishedReport, open_report
+from hazard.events.rounding import approximate, damage_range
+from hazard.events.wording import threshold_choices
+from hazard.inventory.places import areas_by_code
+from hazard.science import scale
+
+from .links import link_for, phone_link
+from .models import Mail, Signup
+from .subscriptions import SIGNUP_LIFETIME, subscriber_of
+
+_MUNICIPALITIES_NAMED = 5
+
+
+class Letter(NamedTuple):
+    subject: str
+    body: str
+
+
+def write_letter(mail: Mail, event: Event | None) -> Letter:
+    """`event` is the mail's own. The caller has it at hand for thousands of mails."""
+    with translation.override(mail.recipient.language):
+        subject, lines = _alert(mail, event) if event else _confirmation(mail.signup)
+        return Letter(" ".join(subject.split()), "\n".join([*lines, "", wording.disclaimer(), ""]))
+
+
+def _confirmation(signup: Signup) -> tuple[str, list[str]]:
+    areas, thresholds = areas_by_code(), dict(threshold_choices())
+    hours = {"hours": SIGNUP_LIFETIME.total_seconds() / 3600}
+    lines = [
+        _("Someone asked for earthquake alerts to be sent to this address, for:"),
+        *(f"- {areas[code].full_name}: {thresholds[name]}" for code, name in signup.thresholds),
+        "",
+        _("To start them, open this link within %(hours)d hours and confirm:") % hours,
+        link_for(signup, "confirm"),
+        "",
+        _("If it was not you, do nothing."),
+    ]
+    if subscriber := subscriber_of(signup):
+        lines += ["", _("You already get alerts. To change or end them:"), link_for(subscriber, "manage")]
+    return "[jrisq] " + _("Confirm your earthquake alerts"), lines
+
+
+def _alert(mail: Mail, event: Event) -> tuple[str, list[str]]:
+    report, subscriber = open_report(mail.report_id), mail.subscriber
+    summary, number = report.summary, _("Report %(number)s") % {"number": report.number}
+    codes = sorted(mail.picture, key=lambda code: (-mail.picture[code][0], -len(code), code))
+    tag = "jrisq" if event.kind == Kind.LIVE else Kind(event.kind).label.upper()
+    subject = f"[{tag}] {Mail.Kind(mail.kind).label}: "
+    lines = [*wording.notices(event), wording.event_title(summary), wording.source_facts(summary)]
+    if mail.kind == Mail.Kind.CANCELLATION:
+        lines += ["", _("Please disregard our earlier mail about this earthquake.")]
+    else:
+        highest = report.highest_class(codes[0])
+        worst = {
+            "area": areas_by_code()[codes[0]].local_name,
+            "intensity": highest and wording.class_label(highest),
+        }
+        subject += _("%(area)s, intensity %(intensity)s") % worst + " / " if highest else ""
+        lines.append(f"{number} · {wording.jst(report.created_at, '%H:%M:%S')}")
+        for code in codes:
+            lines += ["", _area_section(report, code, subscriber.language)]
+        lines += ["", *wording.caveats(summary)]
+        if mail.kind != Mail.Kind.FINAL:
+            lines.append(
+                _("More stations may still report. You will hear of a large change, and the final figures.")
+            )
+    lines += ["", _("Map and latest figures:"), phone_link(subscriber, event.pk)]
+    lines += ["", _("Change your alerts:"), link_for(subscriber, "manage")]
+    lines += [_("End them:"), link_for(subscriber, "unsubscribe")]
+    return subject + wording.event_title(summary), lines
+
+
+@lru_cache(maxsize=4096)
+def _area_section(report: PublishedReport, code: str, language: str) -> str:
+    """`language` is the active one, and is here for the cache."""
+    return "\n  ".join([f"■ {areas_by_code()[code].full_name}", *_area_lines(report, code)])
+
+
+def _area_lines(report: PublishedReport, code: str) -> Iterator[str]:
+    figures = report.figures(code)
+    if observed := report.observed_class(code):
+        yield f"{_('Highest observed intensity')}: {wording.class_label(observed)}"
+    if figures["buildings"] is None:
+        yield _("No estimate: no station has reported from near here.")
+        return
+    highest = scale.class_of(figures["max_estimated_intensity"])
+    yield f"{_('Highest estimated intensity')}: {wording.class_label(highest)}"
+    top = scale.CLASSES.index(highest)
+    for name in scale.CLASSES[top : max(min(top, scale.CLASSES.index("5-")) - 1, 0) : -1]:
+        yield f"{wording.people_at(name)}: {approximate(figures['exposure'][name])}"
+    yield f"{_('Buildings destroyed')}: {damage_range(figures['damage'], 'destroyed')}"
+    yield f"{_('Partly destroyed')}: {damage_range(figures['damage'], 'partly_destroyed')}"
+    if figures["no_estimate"]["people"]:
+        yield f"{_('People with no estimate')}: {approximate(figures['no_estimate']['people'])}"
+    if worst := [other for other in report.worst_hit(code)[:_MUNICIPALITIES_NAMED] if other != code]:
+        yield _("Worst-hit municipalities") + ":"
+        for other in worst:
+            there = report.figures(other)
+            intensity, destroyed = (
+                there["max_estimated_intensity"],
+                damage_range(there["damage"], "destroyed"),
+            )
+            name = areas_by_code()[other].local_name
+            yield f"- {name} ({wording.class_label(intensity)}) {_('Destroyed')}: {destroyed}"

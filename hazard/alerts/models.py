@@ -1,0 +1,131 @@
+import uuid
+
+from django.conf import settings
+from django.db import models
+from django.db.models.functions import Now
+from django.utils.translation import gettext_lazy as _
+
+from hazard.events.models import Event, Report
+from hazard.events.wording import threshold_choices
+from hazard.inventory.models import Municipality, Prefecture
+from hazard.inventory.places import NATION
+
+
+def _language_choices() -> list[tuple[str, str]]:
+    return settings.LANGUAGES
+
+
+class Subscriber(models.Model):
+    """An address whose owner has confirmed it. Ending the subscription deletes the row and its mail."""
+
+    email = models.EmailField(_("e-mail address"), unique=True)
+    language = models.CharField(_("language"), max_length=5, choices=_language_choices)
+    wants_drills = models.BooleanField(_("also drills and replays"), default=False)
+    key = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)  # what its links are signed over
+    created_at = models.DateTimeField(_("created"), auto_now_add=True)
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("subscriber"), _("subscribers")
+
+    def __str__(self) -> str:
+        return self.email
+
+    def thresholds(self) -> dict[str, str]:
+        """The class at which to mail, by area code."""
+        return {row.area_code: row.threshold for row in self.subscriptions.all()}
+
+
+class Subscription(models.Model):
+    """A prefecture, a municipality, or with neither the nation. No region can be dropped from under one."""
+
+    subscriber = models.ForeignKey(Subscriber, models.CASCADE, related_name="subscriptions")
+    prefecture = models.ForeignKey(Prefecture, models.PROTECT, "+", null=True, blank=True, editable=False)
+    municipality = models.ForeignKey(Municipality, models.PROTECT, "+", null=True, blank=True, editable=False)
+    threshold = models.CharField(_("intensity"), max_length=2, choices=threshold_choices, default="5-")
+
+    class Meta:
+        ordering = ["pk"]
+        verbose_name, verbose_name_plural = _("area"), _("areas")
+
+    def __str__(self) -> str:
+        return f"{self.area_code or 'JP'}: {self.threshold}"
+
+    @property
+    def area_code(self) -> str:
+        return self.municipality_id or self.prefecture_id or NATION
+
+    @area_code.setter
+    def area_code(self, code: str) -> None:
+        self.prefecture_id, self.municipality_id = (code if len(code) == n else None for n in (2, 5))
+
+
+class Signup(models.Model):
+    """A request to subscribe. It changes nothing until the link mailed to the address is used."""
+
+    email = models.EmailField()
+    language = models.CharField(max_length=5)
+    wants_drills = models.BooleanField()
+    thresholds = models.JSONField(help_text="Pairs of an area code and a class")
+    key = models.UUIDField(default=uuid.uuid4, unique=True)
+    mailbox_hash = models.CharField(max_length=64, db_index=True)
+    client_hash = models.CharField(max_length=64, db_index=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+    is_used = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return self.email
+
+
+class Mail(models.Model):
+    """The outbox. A row says what to tell whom, and the words are made when it is sent."""
+
+    class Kind(models.TextChoices):
+        CONFIRMATION = "confirmation", _("Confirmation")
+        FIRST = "first", _("First alert")
+        UPDATE = "update", _("Update")
+        FINAL = "final", _("Final")
+        CANCELLATION = "cancellation", _("Cancellation")
+
+    class State(models.TextChoices):
+        PENDING = "pending", _("Waiting")
+        SENT = "sent", _("Sent")
+        SHOWN = "shown", _("Only shown here: no SMTP server is set")
+        REFUSED = "refused", _("Refused")
+
+    kind = models.CharField(_("kind"), max_length=20, choices=Kind)
+    subscriber = models.ForeignKey(Subscriber, models.CASCADE, "mails", null=True)
+    signup = models.ForeignKey(Signup, models.CASCADE, "+", null=True)
+    event = models.ForeignKey(Event, models.PROTECT, "+", null=True)
+    report = models.ForeignKey(Report, models.PROTECT, "+", null=True, db_index=False)
+    picture = models.JSONField(default=dict, help_text="By area code: class index, people at 5-, destroyed")
+    priority = models.SmallIntegerField(help_text="The lowest goes first")
+    state = models.CharField(_("state"), max_length=10, choices=State, db_default=State.PENDING)
+    created_at = models.DateTimeField(_("created"), db_default=Now())
+    due_at = models.DateTimeField(_("due"))
+    sent_at = models.DateTimeField(_("sent"), null=True)
+    attempts = models.PositiveIntegerField(_("failed attempts"), db_default=0)
+    error = models.TextField(_("last error"), db_default="")
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("mail"), _("outbox")
+        indexes = [
+            models.Index(name="mail_to_send", fields=["priority", "id"], condition=models.Q(state="pending"))
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()}: {self.recipient}"
+
+    @property
+    def recipient(self) -> Subscriber | Signup:
+        return self.subscriber or self.signup
+
+
+class PlannedEvent(models.Model):
+    """The state of an event that the outbox already answers to."""
+
+    event = models.OneToOneField(Event, models.CASCADE, primary_key=True, related_name="planned")
+    report = models.ForeignKey(Report, models.CASCADE, "+", null=True)
+    status = models.CharField(max_length=10)
+
+    def __str__(self) -> str:
+        return f"Event {self.event_id}: {self.status}"

@@ -1,0 +1,97 @@
+"""Subscribing, confirming and changing. Thresholds are classes by area code."""
+
+import re
+from collections.abc import Mapping
+from datetime import timedelta
+
+from django.db import connection, transaction
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
+
+from ._rules import CONFIRMATION_PRIORITY
+from .models import Mail, Signup, Subscriber, Subscription
+
+MAX_AREAS = 50  # every prefecture and a few towns
+SIGNUPS_PER_ADDRESS_AND_DAY = 3
+SIGNUP_LIFETIME = timedelta(hours=48)
+
+_SIGNUPS_PER_CLIENT_AND_HOUR = 100  # a mobile carrier puts many people behind one address
+
+
+class TooManySignupsError(Exception):
+    """One client has asked for too many addresses."""
+
+
+@transaction.atomic
+def request_signup(
+    email: str, thresholds: Mapping[str, str], *, language: str, wants_drills: bool, client: str
+) -> None:
+    """Queues a mail with a confirmation link. The caller cannot tell who is subscribed or throttled."""
+    now, mailbox_hash, client_hash = timezone.now(), _hashed(_mailbox(email)), _hashed(client)
+    with connection.cursor() as cursor:  # or requests sent together would all pass the count
+        cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended('jrisq signups', 0))")
+    from_client = Signup.objects.filter(client_hash=client_hash, created_at__gt=now - timedelta(hours=1))
+    if from_client.count() >= _SIGNUPS_PER_CLIENT_AND_HOUR:
+        raise TooManySignupsError
+    to_mailbox = Signup.objects.filter(mailbox_hash=mailbox_hash, created_at__gt=now - timedelta(days=1))
+    if to_mailbox.count() < SIGNUPS_PER_ADDRESS_AND_DAY:
+        signup = Signup.objects.create(
+            email=email,
+            language=language,
+            wants_drills=wants_drills,
+            thresholds=list(thresholds.items()),
+            mailbox_hash=mailbox_hash,
+            client_hash=client_hash,
+        )
+        Mail.objects.create(
+            kind=Mail.Kind.CONFIRMATION, signup=signup, priority=CONFIRMATION_PRIORITY, due_at=now
+        )
+
+
+def is_expired(signup: Signup) -> bool:
+    return signup.created_at < timezone.now() - SIGNUP_LIFETIME
+
+
+def subscriber_of(signup: Signup) -> Subscriber | None:
+    return Subscriber.objects.filter(email__iexact=signup.email).first()
+
+
+@transaction.atomic
+def confirm_signup(signup: Signup) -> Subscriber | None:
+    """Adds its areas to those that the address has. A link works once, so it cannot undo an unsubscribe."""
+    if not Signup.objects.filter(pk=signup.pk, is_used=False).update(is_used=True):
+        return subscriber_of(signup)
+    subscriber, _ = Subscriber.objects.get_or_create(
+        email__iexact=signup.email, defaults={"email": signup.email}
+    )
+    thresholds = subscriber.thresholds() | dict(signup.thresholds)
+    wants_drills = subscriber.wants_drills or signup.wants_drills
+    change_subscription(subscriber, thresholds, language=signup.language, wants_drills=wants_drills)
+    return subscriber
+
+
+@transaction.atomic
+def change_subscription(
+    subscriber: Subscriber, thresholds: Mapping[str, str], *, language: str, wants_drills: bool
+) -> None:
+    subscriber.language, subscriber.wants_drills = language, wants_drills
+    subscriber.save()
+    subscriber.subscriptions.all().delete()
+    Subscription.objects.bulk_create(
+        Subscription(subscriber=subscriber, area_code=code, threshold=name)
+        for code, name in thresholds.items()
+    )
+
+
+def forget_old_signups() -> None:
+    Signup.objects.filter(created_at__lt=timezone.now() - SIGNUP_LIFETIME).delete()
+
+
+def _mailbox(email: str) -> str:
+    """Large providers deliver many spellings to one person."""
+    local, _, domain = email.lower().rpartition("@")
+    return re.sub(r'\+.*|[."\\]', "", local) + "@" + domain.replace("googlemail.", "gmail.")
+
+
+def _hashed(text: str) -> str:
+    return salted_hmac("jrisq signups", text, algorithm="sha256").hexdigest()

@@ -1,0 +1,74 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.contrib.gis.geos import Point
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext_lazy as _
+
+from hazard.formats import values
+from hazard.formats.names import station_key
+
+from ..interventions import report_again_on
+from ..models import Station
+from ._reasons import ask_for_a_reason
+
+
+class StationForm(forms.ModelForm):
+    lat = forms.FloatField(label=_("Latitude"), min_value=20, max_value=47)
+    lon = forms.FloatField(label=_("Longitude"), min_value=122, max_value=155)
+    avs30_m_s = forms.FloatField(label="AVS30 (m/s)", min_value=50, max_value=4000, required=False)
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        if self.instance.pk:
+            self.initial |= {"lat": self.instance.position.y, "lon": self.instance.position.x}
+
+    def clean_code(self) -> str:
+        return values.plain(self.cleaned_data["code"])
+
+
+@admin.register(Station)
+class StationAdmin(admin.ModelAdmin):
+    form = StationForm
+    fields = ["code", "name", "lat", "lon", "avs30_m_s", "is_disabled", "disabled_because"]
+    list_display = ["code", "name", "source", "is_in_use", "disabled_because"]
+    list_filter = ["is_disabled", "source"]
+    search_fields = ["code", "name"]
+    ordering = ["code"]
+    actions = ["disable", "enable"]
+
+    def save_model(self, request: HttpRequest, station: Station, form: StationForm, change: bool) -> None:
+        station.position = Point(form.cleaned_data["lon"], form.cleaned_data["lat"], srid=4326)
+        station.name_key = station_key(station.name)
+        if station.source != Station.Source.CATALOGUE and {"lat", "lon", "avs30_m_s"} & {*form.changed_data}:
+            station.source = Station.Source.LIST  # so that its own readings no longer move it
+        station.save()
+        if "is_disabled" in form.changed_data:
+            report_again_on([station.code])
+
+    @admin.display(description=_("in use"), boolean=True, ordering="is_disabled")
+    def is_in_use(self, station: Station) -> bool:
+        return not station.is_disabled
+
+    @admin.action(description=_("Disable"), permissions=["change"])
+    def disable(self, request: HttpRequest, stations: QuerySet) -> HttpResponse | None:
+        explanation = _("Their readings are rejected from now on, and leave the earthquakes in progress.")
+        reason = ask_for_a_reason(self, request, stations, _("Disable"), explanation)
+        if not isinstance(reason, str):
+            return reason
+        self._set(request, stations, reason)
+        return None
+
+    @admin.action(description=_("Enable"), permissions=["change"])
+    def enable(self, request: HttpRequest, stations: QuerySet) -> None:
+        self._set(request, stations, disabled_because="")
+
+    def _set(self, request: HttpRequest, stations: QuerySet, disabled_because: str) -> None:
+        selected, outcome = list(stations), _("Disabled") if disabled_because else _("Enabled")
+        stations.update(is_disabled=bool(disabled_because), disabled_because=disabled_because)
+        for station in selected:
+            self.log_change(request, station, f"{outcome} {disabled_because}")
+        report_again_on([station.code for station in selected])
+        self.message_user(request, f"{outcome}: {len(selected)}")

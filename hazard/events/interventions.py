@@ -1,0 +1,59 @@
+"""What an operator can do to an event. Each returns whether it applied. None alters a report."""
+
+from functools import partial
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from hazard.formats.jma import STATION_TELEGRAM
+from hazard.inventory.datasets import current_dataset
+
+from .conditions import current_conditions
+from .evidence import standing_telegrams
+from .models import STANDING, Event, Kind
+from .revisions import save_revision
+from .store import head_of
+from .streams import lock_stream
+from .tasks import request_report
+
+
+def withdraw(event: Event, reason: str) -> bool:
+    if not reason:
+        raise ValueError("A withdrawal needs a reason")
+    standing = Event.objects.filter(status__in=STANDING)
+    return _change(event, standing, status=Event.Status.WITHDRAWN, withdrawn_because=reason)
+
+
+def reinstate(event: Event) -> bool:
+    """Undoes an operator's withdrawal. It cannot undo JMA's."""
+    heads = standing_telegrams(map(head_of, event.telegrams.defer("readings")))
+    if any(head.cancelled and head.type == STATION_TELEGRAM for head in heads):
+        return False
+    by_operator = Event.objects.filter(status=Event.Status.WITHDRAWN).exclude(withdrawn_because="")
+    return _change(event, by_operator, status=Event.Status.ACTIVE, withdrawn_because="")
+
+
+def recompute(event: Event) -> bool:
+    """Adds a report made with today's dataset, methods and stations. A final event stays final."""
+    standing = Event.objects.filter(status__in=STANDING)
+    return _change(event, standing, dataset=current_dataset(), conditions=current_conditions())
+
+
+def report_again_on(station_codes: list[str]) -> None:
+    """After stations are disabled or enabled, for the real earthquakes in progress that they reported."""
+    in_progress = Event.objects.filter(kind=Kind.LIVE, status=Event.Status.ACTIVE)
+    for event in in_progress.defer("conditions"):
+        if event.telegrams.exists() or event.observations.filter(station__in=station_codes).exists():
+            _change(event, in_progress)
+
+
+@transaction.atomic
+def _change(event: Event, eligible: QuerySet, **columns: object) -> bool:
+    lock_stream(event.stream)
+    locked = eligible.select_for_update(no_key=True).filter(pk=event.pk).first()
+    if locked:
+        for name, value in columns.items():
+            setattr(locked, name, value)
+        save_revision(locked)
+        transaction.on_commit(partial(request_report, locked.pk))
+    return bool(locked)

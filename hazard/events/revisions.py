@@ -1,0 +1,16 @@
+from django.db import transaction
+from django.utils import timezone
+
+from .models import Event
+from .signals import event_status_changed
+
+
+def save_revision(event: Event) -> Event:
+    """Saves a changed event, which is then owed a report if it stands. Hold its row's lock."""
+    former_status = Event.objects.values_list("status", flat=True).get(pk=event.pk)
+    event.revision += 1
+    event.revised_at = timezone.now()
+    event.save()
+    if event.status != former_status:
+        transaction.on_commit(lambda: event_status_changed.send_robust(Event, event=event))
+    return event

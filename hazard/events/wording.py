@@ -1,0 +1,131 @@
+"""How pages, mail and files put an event into words, in the reader's language."""
+
+from datetime import datetime
+from typing import Any
+
+from django.utils.translation import get_language, ngettext
+from django.utils.translation import gettext as _
+
+from hazard.formats.records import JST
+from hazard.inventory.places import areas_by_code
+from hazard.science import scale
+
+from .estimates import stronger_rejection
+from .models import Event, Kind
+
+Summary = dict[str, Any]
+
+
+def class_label(intensity: str | float) -> str:
+    """A class, or the class of an intensity: 5弱 or 5−."""
+    name = intensity if isinstance(intensity, str) else scale.class_of(intensity)
+    return name.translate(str.maketrans("-+", "弱強" if get_language() == "ja" else "−+"))
+
+
+def threshold_choices() -> list[tuple[str, str]]:
+    *lower, highest = scale.CLASSES[1:]
+    choices = [(name, _("%(intensity)s or more") % {"intensity": class_label(name)}) for name in lower]
+    return [*choices, (highest, _("Intensity 7"))]
+
+
+def people_at(class_name: str) -> str:
+    if class_name == scale.CLASSES[-1]:
+        return _("People at 7")
+    return _("People at %(intensity)s or more") % {"intensity": class_label(class_name)}
+
+
+def jst(time: datetime | str, pattern: str = "%Y-%m-%d %H:%M") -> str:
+    moment = datetime.fromisoformat(time) if isinstance(time, str) else time
+    return f"{moment.astimezone(JST):{pattern}} JST"
+
+
+def event_title(summary: Summary) -> str:
+    """The epicentre's name where it is known in this language, and else where it shook most."""
+    source, strongest = summary["hypocentre"] or {}, summary["strongest_in"]
+    name = source.get("name" if get_language() == "ja" else "name_en")
+    if not name and strongest:
+        area = areas_by_code().get(strongest["code"])
+        name = _("Strongest in %(place)s") % {"place": area.full_name if area else strongest["name"]}
+    name = name or source.get("name") or _("Hypocentre unknown")
+    if source.get("magnitude") is None:
+        return name
+    return _("M%(magnitude).1f %(name)s") % {"magnitude": source["magnitude"], "name": name}
+
+
+def source_facts(summary: Summary) -> str:
+    """The origin time, and what is known of the hypocentre besides the title."""
+    source, facts = summary["hypocentre"], [jst(summary["origin_time"])] if summary["origin_time"] else []
+    if not source or source["lat"] is None:
+        return " · ".join([*facts, _("no hypocentre yet")])
+    if source["name"] and not source["name_en"] and get_language() != "ja":
+        facts.append(source["name"])  # JMA's XML has no English name
+    if source["magnitude"] is None:
+        facts.append(_("magnitude unknown"))
+    if source["depth_km"] == 0:
+        facts.append(_("very shallow"))
+    elif source["depth_km"]:
+        facts.append(_("depth %(depth).0f km") % {"depth": source["depth_km"]})
+    return " · ".join(facts)
+
+
+def notices(event: Event) -> list[str]:
+    """What a reader must see before any figure."""
+    found = []
+    if event.status == Event.Status.WITHDRAWN and event.withdrawn_because:
+        reason = {"reason": event.withdrawn_because}
+        found.append(_("Withdrawn by the operator (%(reason)s). Do not use these figures.") % reason)
+    elif event.status == Event.Status.WITHDRAWN:
+        found.append(_("Withdrawn: JMA cancelled its report. Do not use these figures."))
+    if event.kind == Kind.DRILL:
+        found.append(_("Drill: this is not a real earthquake."))
+    elif event.kind == Kind.REPLAY:
+        found.append(_("Replay of past data: this is not happening now."))
+    return found
+
+
+def caveats(summary: Summary) -> list[str]:
+    """How far the figures can be trusted."""
+    if summary["buildings"] is None:
+        return [_("No land is within the stations' reach, so there is no estimate.")]
+    found = [_("Ranges span the methods only. Real counts can differ tenfold or more.")]
+    found += assumptions(summary)
+    if count := len(summary["stations"]["not_received"]):
+        found.append(_("Stations not received, thought to be 5− or more: %(count)d.") % {"count": count})
+    if lost := stronger_rejection(summary):
+        names = {"station": lost["name"] or lost["station"], "intensity": class_label(lost["intensity"])}
+        found.append(_("A rejected reading is stronger than any used: %(intensity)s at %(station)s.") % names)
+    if count := summary["stations"]["pgv_in_conflict"]:
+        found.append(_("Stations whose PGV contradicts their intensity: %(count)d.") % {"count": count})
+    return found
+
+
+def assumptions(summary: Summary) -> list[str]:
+    assumed = {
+        kind for kind, layer in summary["dataset"]["layers"].items() if layer["provenance"] == "assumed"
+    }
+    found = [_("Building counts are assumed from the population.")] if "buildings" in assumed else []
+    if summary["population"] == "day" and "day_population" in assumed:
+        found.append(_("The day population is assumed."))
+    return found
+
+
+def population_used(summary: Summary) -> str:
+    return _("Day population") if summary["population"] == "day" else _("Night population")
+
+
+def station_count(summary: Summary) -> str:
+    count = summary["stations"]["used"]
+    return ngettext("%(stations)s station", "%(stations)s stations", count) % {"stations": f"{count:,}"}
+
+
+def translated(described: dict[str, Any], key: str) -> str:
+    """The `name` or `source` of a method or a data layer, which may have a Japanese version."""
+    return (get_language() == "ja" and described.get(f"{key}_ja")) or described[key]
+
+
+def method_name(method: dict[str, Any]) -> str:
+    return translated(method, "name")
+
+
+def disclaimer() -> str:
+    return _("These are estimates from independent software, not from NIED or JMA.")

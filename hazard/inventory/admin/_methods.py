@@ -1,0 +1,127 @@
+"""Creating, copying, importing and exporting fragility methods."""
+
+import json
+from typing import Any
+
+from django.contrib import admin
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern, path
+from django.utils.translation import gettext_lazy as _
+
+from hazard.science.fragility import BUILDING_CLASSES
+
+from ..methods import export_method, import_method, record_version
+from ..models import FragilityCurve, FragilityMethod
+from ._method_forms import CurveFormSet, ImportForm, MethodForm
+from ._method_history import VersionInline
+from .base import admin_page, require
+from .curve_plot import curve_plot
+
+
+class CurveInline(admin.TabularInline):
+    model, formset = FragilityCurve, CurveFormSet
+    classes = ["curves", "plain-rows"]
+
+    def get_extra(self, request: HttpRequest, obj: Any = None, **options: Any) -> int:
+        return 0 if obj else len(BUILDING_CLASSES)
+
+    def _may_edit_the_method(self, request: HttpRequest, obj: Any = None) -> bool:
+        """Curves are valid only as a set, so they have no permissions of their own."""
+        return request.user.has_perm(f"inventory.{'change' if obj else 'add'}_fragilitymethod")
+
+    has_add_permission = has_change_permission = has_delete_permission = _may_edit_the_method
+
+    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return True
+
+
+@admin.register(FragilityMethod)
+class MethodAdmin(admin.ModelAdmin):
+    form = MethodForm
+    list_display = ["name", "slug", "enabled", "source"]
+    actions = ["copy", "export"]
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return [
+            "name",
+            "name_ja",
+            "slug",
+            "source",
+            "source_ja",
+            "enabled",
+            *self.get_readonly_fields(request, obj),
+        ]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return ["plot"] if obj else []
+
+    def get_inlines(self, request: HttpRequest, obj: Any) -> list[type]:
+        return [CurveInline, VersionInline] if obj else [CurveInline]
+
+    def get_formset_kwargs(self, request: HttpRequest, obj: Any, inline: Any, prefix: str) -> dict[str, Any]:
+        offered = [] if obj.pk else [{"structure": s, "era": era, "weight": 1} for s, era in BUILDING_CLASSES]
+        return super().get_formset_kwargs(request, obj, inline, prefix) | {"initial": offered}
+
+    def get_urls(self) -> list[URLPattern]:
+        view = self.admin_site.admin_view(self._import_view)
+        return [path("import/", view, name="inventory_fragilitymethod_import"), *super().get_urls()]
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return not (obj and obj.enabled) and super().has_delete_permission(request, obj)
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        super().save_related(request, form, formsets, change)
+        record_version(form.instance, request.user.get_username())
+
+    def method_in_form(self, request: HttpRequest, method: FragilityMethod | None) -> dict[str, Any]:
+        """What a posted form holds, unsaved. Raises a ValidationError with every fault."""
+        form = self.get_form(request, method)(request.POST, instance=method)
+        formset = CurveInline(self.model, self.admin_site).get_formset(request, method)
+        curves = formset(**self.get_formset_kwargs(request, form.instance, None, "curves"))
+        if not all([form.is_valid(), curves.is_valid()]):
+            faults = [
+                f"{field.label}: {e}" for part in (form, *curves) for field in part for e in field.errors
+            ]
+            raise ValidationError([*faults, *curves.non_form_errors()])
+        return export_method(form.instance, curves.kept_curves())
+
+    @admin.display(description=_("plot"))
+    def plot(self, method: FragilityMethod) -> str:
+        return curve_plot(export_method(method))
+
+    @admin.action(description=_("Copy"), permissions=["add"])
+    def copy(self, request: HttpRequest, methods: QuerySet) -> None:
+        self._add(request, list(map(export_method, methods)))
+
+    @admin.action(description=_("Export as JSON"), permissions=["view"])
+    def export(self, request: HttpRequest, methods: QuerySet) -> HttpResponse:
+        content = json.dumps(list(map(export_method, methods)), ensure_ascii=False, indent=2)
+        headers = {"Content-Disposition": 'attachment; filename="fragility-methods.json"'}
+        return HttpResponse(content, "application/json", headers=headers)
+
+    def _import_view(self, request: HttpRequest) -> HttpResponse:
+        require(self.has_add_permission(request))
+        form = ImportForm(request.POST, request.FILES) if request.method == "POST" else ImportForm()
+        if form.is_valid():
+            try:
+                self._add(request, form.cleaned_data["file"])
+                return redirect("admin:inventory_fragilitymethod_changelist")
+            except ValidationError as error:
+                form.add_error("file", [_("Nothing was imported."), error])
+        return admin_page(self, request, "admin/simple_form.html", _("Import methods"), form=form)
+
+    def _add(self, request: HttpRequest, exported: list[Any]) -> None:
+        methods = []
+        with transaction.atomic():
+            for number, method in enumerate(exported, 1):
+                try:
+                    methods.append(import_method(method, saved_by=request.user.get_username()))
+                except ValidationError as error:
+                    where = _("Method %(number)d: ") % {"number": number}
+                    raise ValidationError([where + message for message in error.messages]) from None
+        for method in methods:
+            self.message_user(request, _("Added %(name)s. It is not enabled yet.") % {"name": method})

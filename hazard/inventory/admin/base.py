@@ -1,0 +1,41 @@
+"""What the apps' admin pages share."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest
+from django.template.response import TemplateResponse
+
+
+class ReadOnly:
+    """For admin pages that only show."""
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    has_change_permission = has_delete_permission = has_add_permission
+
+
+class LabelledFormSet(forms.BaseInlineFormSet):
+    """The inputs of a tabular inline have no <label> for a screen reader."""
+
+    def add_fields(self, form: forms.Form, index: int | None) -> None:
+        super().add_fields(form, index)
+        for field in form.fields.values():
+            if not field.widget.is_hidden:
+                field.widget.attrs["aria-label"] = field.label
+
+
+def require(is_permitted: bool) -> None:
+    if not is_permitted:
+        raise PermissionDenied
+
+
+def admin_page(
+    model_admin: admin.ModelAdmin, request: HttpRequest, template: str, title: str, **context: Any
+) -> TemplateResponse:
+    """A page of one's own, inside the admin's frame."""
+    frame = model_admin.admin_site.each_context(request) | {"opts": model_admin.opts, "title": title}
+    return TemplateResponse(request, template, frame | context)

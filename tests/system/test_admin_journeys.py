@@ -1,0 +1,77 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.cast import TOKYO, shock
+
+from .accessibility import assert_accessible
+from .browsing import DESKTOP, PHONE
+
+pytestmark = pytest.mark.xdist_group("site")
+
+
+@pytest.fixture(scope="module")
+def password(installation):
+    code = "from jrisq.installation import admin_password; print(admin_password())"
+    return installation.output("shell", "--verbosity=0", "-c", code)
+
+
+def log_in(browser, password, path, size):
+    page = browser.open(path, size)
+    page.get_by_label("Username").fill("admin")
+    page.get_by_label("Password").fill(password)
+    page.get_by_role("button", name="Log in").click()
+    return page
+
+
+def act(page, row_text, action):
+    page.locator("#result_list tr", has_text=row_text).first.get_by_role("checkbox").check()
+    page.locator("[name=action]").select_option(action)
+    page.locator("button[name=index]").click()
+
+
+def test_a_method_is_copied_changed_and_previewed(site, token, browser, password):
+    site.report(*site.post(shock(TOKYO, 6.5, 300 * 86400), token)["events"])
+    page = log_in(browser, password, "/admin/inventory/fragilitymethod/", DESKTOP)
+    act(page, "Murao", "copy")
+    page.get_by_role("link", name="Murao & Yamazaki 2000 (2)").click()
+    expect(page.get_by_alt_text("Damage rates against intensity")).to_be_visible()
+    page.locator("#id_curves-4-destroyed_lambda").fill("4.7")
+    assert_accessible(page)
+    with page.expect_popup() as popup:
+        page.get_by_role("button", name="Preview on a past event").click()
+    preview = popup.value
+    preview.get_by_role("button", name="Show").click()
+    counts = preview.locator("tr", has_text="All Japan").locator("td")
+    expect(counts).to_have_count(8)
+    previewed, *_, published, _ = (int(text.replace(",", "")) for text in counts.all_inner_texts())
+    assert previewed > published
+    assert_accessible(preview)
+    page.get_by_role("button", name="Save and continue editing").click()
+    expect(page.locator("#versions-group")).to_contain_text("5.12 → 4.7")
+
+
+def test_a_drill_is_started_and_withdrawn_from_a_phone(site, browser, password):
+    page = log_in(browser, password, "/admin/events/drill/add/", PHONE)
+    for label, value in {
+        "Place": "Off Naha",
+        "Latitude": 26.1,
+        "Longitude": 127.5,
+        "Magnitude": 6,
+        "Speed": 100,
+    }.items():
+        page.get_by_label(label).fill(str(value))
+    assert_accessible(page)
+    page.get_by_role("button", name="Save", exact=True).click()
+    watching = browser.open("/?kind=drill", PHONE)
+    watching.get_by_role("link", name=re.compile("M6.0 Off Naha")).click()
+    expect(watching.locator("#overview")).to_contain_text("Drill: this is not a real earthquake.")
+
+    page.goto(f"{site.address}/admin/events/event/")
+    assert_accessible(page)
+    act(page, "Off Naha", "withdraw")
+    page.get_by_label("Reason").fill("the exercise is over")
+    assert_accessible(page)
+    page.get_by_role("button", name="Withdraw").click()
+    expect(watching.locator("#overview")).to_contain_text("Withdrawn by the operator (the exercise is over)")

@@ -1,0 +1,75 @@
+import os
+import signal
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.cast import shock
+from tests.running import processes_of, wait_for
+from tests.smtp import path_in
+
+from .accessibility import assert_accessible
+from .browsing import DESKTOP, PHONE
+
+pytestmark = pytest.mark.xdist_group("site")
+WAJIMA, KOCHI = (37.39, 136.9), (33.56, 133.53)
+
+
+def subscribe(browser, smtp, address, place, size=DESKTOP, locale="en"):
+    page = browser.open("/subscribe/", size, locale)
+    page.locator("#id_email").fill(address)
+    page.locator("#id_areas-0-place").fill(place)
+    page.locator("button").click()
+    expect(page.locator("main")).to_contain_text(address)
+    (confirmation,) = wait_for(lambda: smtp.to(address))
+    page.goto(browser.address + path_in(confirmation, "/subscribe/confirm/"))
+    page.locator("button").click()
+    expect(page.get_by_role("status")).to_be_visible()
+    return page
+
+
+@pytest.mark.parametrize(("size", "locale", "day"), [(PHONE, "ja", 200), (DESKTOP, "en", 201)])
+def test_from_subscribing_through_an_alert_to_unsubscribing(site, token, smtp, browser, size, locale, day):
+    address, town = f"{locale}@example.org", {"ja": "石川県輪島市", "en": "Wajima City, Ishikawa"}[locale]
+    page = subscribe(browser, smtp, address, "928-0001", size, locale)
+    page.locator("#id_areas-1-place").fill("伊達市")
+    page.locator("button").click()
+    page.get_by_role("radio").last.check()
+    assert_accessible(page)
+    page.locator("button").click()
+    expect(page.locator("#id_areas-1-choice")).to_have_value("07213")
+
+    site.post(shock(WAJIMA, 6.4, day * 86400), token)
+    alert = wait_for(lambda: smtp.to(address)[1:])[0]
+    assert town in alert.get_content()
+    with_no_script = browser.open(path_in(alert, "/m/"), size, java_script_enabled=False)
+    expect(with_no_script.locator("h2").first).to_have_text(town)
+    expect(with_no_script.locator("#history li").first).to_contain_text("JST")
+    page.goto(with_no_script.url)
+    assert page.locator("img").evaluate("image => image.naturalWidth") == 720
+    assert_accessible(page)
+
+    page.goto(site.address + path_in(alert, "/unsubscribe/"))
+    page.locator("button").click()
+    expect(page.locator("button")).to_have_count(0)
+    assert site.request(path_in(alert, "/subscription/"))[0] == 404
+
+
+def test_reports_go_on_with_smtp_and_the_mail_worker_down_and_the_mail_follows(
+    site, token, smtp, browser, installation
+):
+    address = "outage@example.org"
+    subscribe(browser, smtp, address, "高知県")
+    smtp.stop()
+    try:
+        (worker,) = [pid for pid, line in processes_of(installation.home).items() if "--queues=mail" in line]
+        os.kill(worker, signal.SIGKILL)
+        (event_id,) = site.post(shock(KOCHI, 5.9, 202 * 86400), token)["events"]
+        site.report(event_id)
+        wait_for(lambda: "The SMTP server takes no mail" in site.log.read_text())
+    finally:
+        smtp.start()
+    wait_for(lambda: any("Final" in mail["Subject"] for mail in smtp.to(address)))
+    assert (
+        len(smtp.to(address)) <= 3
+    )  # the confirmation, the final one, and the first unless it was stale by then

@@ -1,0 +1,203 @@
+import io
+import re
+from itertools import count
+
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+from pypdf import PdfReader
+
+from hazard.events.rounding import approximate
+from tests.cast import KUMAMOTO, SENDAI, row, shock
+from tests.running import wait_for
+
+from .accessibility import assert_accessible
+from .browsing import DESKTOP, PHONE, expect_only_tiles_of
+
+pytestmark = pytest.mark.xdist_group("site")
+_DAYS = count(100)
+
+
+def a_new_day_s():
+    return next(_DAYS) * 86400
+
+
+@pytest.fixture(scope="module")
+def sendai(site, token):
+    """An event with three reports, a station that was not received, and one that was rejected."""
+    after_s = a_new_day_s()
+    rows = shock(SENDAI, 6.6, after_s)
+    odd = [row("silent", 38.5, 141.0, "震度５弱以上未入電", after_s), row("broken", 38.0, 140.6, 66, after_s)]
+    for number, batch in enumerate((rows[20:], rows[10:20], rows[:10] + odd), 1):
+        (event_id,) = site.post(batch, token)["events"]
+        site.report(event_id, stations=10 * number)
+    return event_id
+
+
+def test_the_front_page_follows_new_reports_and_new_events_without_a_blink(site, token, browser):
+    page, rows = browser.open("/"), shock(KUMAMOTO, 6.6, a_new_day_s())
+    (event_id,) = site.post(rows[5:], token)["events"]
+    expect_only_tiles_of(page, event_id, 1)
+    page.evaluate("""() => new MutationObserver(() => {
+        window.hasBlinked ||= !document.querySelector(".leaflet-tile-loaded");
+    }).observe(document.body, {childList: true, subtree: true})""")
+    page.get_by_label("Place").fill("half typed")
+    page.locator("#sort-people").focus()
+    site.post(rows[:5], token)
+    expect_only_tiles_of(page, event_id, 2)
+    assert page.evaluate("window.hasBlinked") is False
+    expect(page.locator("#sort-people")).to_be_focused()
+    expect(page.get_by_label("Place")).to_have_value("half typed")
+    expect(page.locator("#people")).to_have_text(approximate(site.report(event_id)["exposure"]["5-"]))
+
+    page.get_by_role("button", name="Zoom in").click()
+    expect(page).to_have_url(re.compile("map="))
+    (next_id,) = site.post(shock(SENDAI, 5.2, a_new_day_s()), token)["events"]
+    expect(page.locator("#max-intensity")).to_have_text("5+")
+    assert page.locator(f'.leaflet-tile[src*="/events/{event_id}/"]').count() == 0
+    expect_only_tiles_of(page, next_id, 1)
+    expect(page.locator(".place-name span", has_text=re.compile("^(Sendai|Miyagi)$"))).to_be_visible()
+
+
+@pytest.mark.parametrize("size", [DESKTOP, PHONE], ids=["desktop", "phone"])
+def test_layers_tables_and_cells_and_a_link_that_reproduces_them(browser, sendai, size):
+    page = browser.open(f"/events/{sendai}/", size)
+    page.get_by_label("Layer").select_option("Share destroyed")
+    page.get_by_label("Method").select_option("Cabinet Office 2025")
+    expect(page.locator("#legend b")).to_have_text("Share destroyed · Cabinet Office 2025 · 250 m cells")
+    expect_only_tiles_of(page, sendai, 3, "destroyed_ratio")
+    page.get_by_label("Stations", exact=True).check()
+    page.locator('#map [data-class="rejected"]').click()
+    expect(page.locator(".leaflet-popup")).to_contain_text("intensity 66 is outside")
+    expect(page.locator('#map [data-class="not-received"]')).to_have_count(1)
+
+    page.locator("#sort-people").click()
+    expect(page.locator('[aria-sort="descending"]')).to_contain_text("People")
+    page.locator("#regions tbody a").first.click()
+    expect(page.locator("#picked h2")).to_have_text("Sendai City, Miyagi")
+    expect(page.locator(".leaflet-picked-pane path")).to_have_count(1)
+    page.locator("#map").scroll_into_view_if_needed()
+    spot = page.locator(".place-name span", has_text="Sendai").bounding_box()
+    page.mouse.click(spot["x"] + spot["width"] / 2, spot["y"] + spot["height"] / 2)
+    expect(page.locator("#picked")).to_contain_text(
+        re.compile(r"Cell 5740\d{6}.*PGV.*AVS30.*Wood.*Steel", re.DOTALL)
+    )
+    expect(page.locator("#regions tr[aria-current]")).to_contain_text("Sendai City")
+    assert_accessible(page)
+
+    again = browser.open(page.url.removeprefix(browser.address), size)
+    for part in ("#picked", "#legend", "#regions", ".leaflet-control-scale"):
+        expect(again.locator(part)).to_have_text(page.locator(part).text_content())
+    expect(again.get_by_label("Stations", exact=True)).to_be_checked()
+    again.get_by_role("link", name="日本語").click()
+    expect(again.locator("#legend b")).to_have_text("全壊率 · 内閣府 2025 · 250 m メッシュ")
+
+
+def test_the_timeline_steps_and_plays(browser, sendai):
+    page = browser.open(f"/events/{sendai}/")
+    page.get_by_label("Previous report").click()
+    expect(page.locator("#overview")).to_contain_text("This is an earlier report.")
+    expect(page.locator("#charts figcaption").first).to_have_text("Stations 20")
+    page.get_by_label("Report", exact=True).press("Home")
+    expect_only_tiles_of(page, sendai, 1)
+    with page.expect_request("**/reports/2/tiles/**"):
+        page.get_by_role("button", name="Play").click()
+    expect_only_tiles_of(page, sendai, 3)
+    expect(page.get_by_role("button", name="Play")).to_be_visible()
+    assert "report=" not in page.url
+
+
+def test_by_keyboard_alone(browser, sendai):
+    page = browser.open("/")
+
+    def tab_to(selector):
+        for _ in range(150):
+            page.keyboard.press("Tab")
+            if page.evaluate("selector => document.activeElement.matches(selector)", selector):
+                return
+        pytest.fail(f"Tab never reached {selector}")
+
+    tab_to('.skip[href="#id_place"]')
+    page.keyboard.press("Enter")
+    page.keyboard.type("Okinawa\n")
+    expect(page.locator("#event-list")).to_contain_text("No event matches.")
+    tab_to("#clear-search")
+    page.keyboard.press("Enter")
+    expect(page.locator(f"#event-{sendai}")).to_be_visible()
+    tab_to(f"#event-{sendai}")
+    page.keyboard.press("Enter")
+    expect_only_tiles_of(page, sendai, 3)
+    tab_to("#id_layer")
+    page.keyboard.press("ArrowDown")
+    expect_only_tiles_of(page, sendai, 3, "exposure")
+    tab_to("#map")
+    page.keyboard.press("Enter")
+    expect(page.locator("#picked")).to_contain_text("Cell 57")
+    tab_to("[name=find]")
+    page.keyboard.type("府中市\n")
+    expect(page.locator("#picked")).to_be_focused()
+    tab_to("#candidate-34208")
+    page.keyboard.press("Enter")
+    expect(page.locator("#picked")).to_contain_text(
+        re.compile("Fuchu City, Hiroshima.*No estimate", re.DOTALL)
+    )
+
+
+def test_nothing_of_a_slow_event_shows_under_the_next(site, token, browser, sendai):
+    (slow,) = site.post(shock(KUMAMOTO, 4.2, a_new_day_s()), token)["events"]
+    site.report(slow)
+    page, held = browser.open(f"/events/{sendai}/?stations=1"), []
+    page.route(re.compile(rf"/(events/{slow}/reports|markers/{slow})/"), lambda route: held.append(route))
+    page.locator(f"#event-{slow}").click()
+    expect(page.locator("#max-intensity")).to_have_text("4")
+    assert page.locator(f'.leaflet-tile[src*="/events/{sendai}/"], #map .station').count() == 0
+    wait_for(lambda: page.title() and any("markers" in route.request.url for route in held))
+    page.go_back()
+    expect(page.locator('#map [data-class="rejected"]')).to_have_count(1)
+    with page.expect_response(f"**/markers/{slow}/**"):
+        for route in held:
+            route.continue_()
+    expect_only_tiles_of(page, sendai, 3)
+    expect(page.locator('#map [data-class="rejected"]')).to_have_count(1)
+
+
+def test_an_events_page_tells_of_a_lost_connection_and_of_a_newer_earthquake(site, token, browser, sendai):
+    page = browser.open(f"/events/{sendai}/", PHONE, "ja")
+    expect_only_tiles_of(page, sendai, 3)
+    page.context.set_offline(True)
+    expect(page.locator("#offline")).to_be_visible()
+    page.get_by_label("表示項目").select_option("全壊棟数")
+    page.context.set_offline(False)
+    expect(page.locator("#offline")).to_be_hidden()
+    expect_only_tiles_of(page, sendai, 3, "destroyed")
+    (newer,) = site.post(shock(KUMAMOTO, 5.7, a_new_day_s()), token)["events"]
+    page.locator(f'#newer[href*="/events/{newer}/"]').click()
+    expect(page.locator("#max-intensity")).to_have_text("6弱")
+    assert_accessible(page)
+
+
+def test_gsi_is_asked_only_once_a_reader_picks_it(browser, sendai):
+    page, png = browser.open(f"/events/{sendai}/"), io.BytesIO()
+    Image.new("L", (256, 256)).save(png, "PNG")
+    page.route("https://cyberjapandata.gsi.go.jp/**", lambda route: route.fulfill(body=png.getvalue()))
+    expect_only_tiles_of(page, sendai, 3)
+    assert browser.faults == []
+    page.get_by_label("Base map").select_option("gsi")
+    expect(page.locator(".leaflet-gsi-pane .leaflet-tile-loaded").first).to_be_attached()
+    page.close()
+    browser.faults[:] = [fault for fault in browser.faults if "gsi.go.jp/xyz/pale/" not in str(fault)]
+
+
+@pytest.mark.parametrize("locale", ["ja", "en"])
+def test_the_summary_prints_on_one_page_and_the_files_download(browser, sendai, locale):
+    page = browser.open(f"/events/{sendai}/?report=2", locale=locale)
+    for link, name in (("#csv-municipalities", "municipalities.csv"), ("#pdf-link", "summary.pdf")):
+        with page.expect_download() as download:
+            page.locator(link).click()
+        assert download.value.suggested_filename == f"jrisq-live-{sendai}-report-2-{name}"
+    page.locator("#summary-link").click()
+    expect(page.locator("#print")).to_be_visible()
+    page.wait_for_load_state()
+    assert len(PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True))).pages) == 1
+    page.set_viewport_size(PHONE if locale == "en" else DESKTOP)
+    assert_accessible(page)
