@@ -1,4 +1,4 @@
-"""Usage: .venv/bin/python -m benchmarks [computation] [latency]"""
+"""Usage: .venv/bin/python -m benchmarks [computation] [latency] [pages] [mail]"""
 
 import os
 import sys
@@ -11,6 +11,7 @@ import django
 from jrisq.services.selection import private_servers
 from tests.running import REFERENCE_DATA, Installation
 
+_PARTS = ["computation", "latency", "pages", "mail"]
 _TELEGRAM = REFERENCE_DATA / "telegrams/samples/32-39_11_05_240613_VXSE53.xml"
 _STATION_LISTS = [REFERENCE_DATA / "stations" / name for name in ("jma_stations.csv", "code_p.dat")]
 
@@ -28,15 +29,19 @@ def main(parts: list[str]) -> None:
         print("Loading the starter data...", file=sys.stderr)
         installation.output("load", "stations", *_STATION_LISTS)
         django.setup()
-        from . import computation, latency
+        from . import computation, latency, mail, pages
 
         if "computation" in parts:
             computation.run(_TELEGRAM.read_bytes())
-        if "latency" in parts:
+        if "pages" in parts:
+            pages.run(_TELEGRAM.read_bytes(), installation)
+        if "mail" in parts:
+            mail.run(_TELEGRAM.read_bytes(), installation)
+        if "latency" in parts:  # last, because it empties the register of stations
             latency.run(_TELEGRAM.read_bytes(), installation)
 
 
 if __name__ == "__main__":
-    if not set(sys.argv[1:]) <= {"computation", "latency"}:
+    if not set(sys.argv[1:]) <= set(_PARTS):
         raise SystemExit(__doc__)
-    main(sys.argv[1:] or ["computation", "latency"])
+    main(sys.argv[1:] or _PARTS)

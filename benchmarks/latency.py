@@ -23,7 +23,7 @@ def run(telegram: bytes, installation: Installation) -> None:
     ):
         with installation.serving() as site:
             days = (first_day + timedelta(number) for number in range(_EARTHQUAKES))
-            seconds = [_post_and_watch(site, _moved_to(telegram, day), token) for day in days]
+            seconds = [_post_and_watch(site, moved_to(telegram, day), token) for day in days]
             workers = [
                 pid
                 for pid, command in processes_of(installation.home).items()
@@ -44,7 +44,7 @@ def run(telegram: bytes, installation: Installation) -> None:
         )
 
 
-def _moved_to(telegram: bytes, day: date) -> bytes:
+def moved_to(telegram: bytes, day: date) -> bytes:
     """Another earthquake: the same telegram on another day."""
     dated = telegram.replace(b"2011-03-11", day.isoformat().encode())
     return dated.replace(b"20110311", f"{day:%Y%m%d}".encode())

@@ -91,11 +91,12 @@ def _map_state(
 ) -> dict[str, Any]:
     """What the page's script needs besides the markup."""
     event = selection.event
+    latest = _report(event, None)  # its frame keeps the map still while the timeline plays
     state = {
         "version": selection.version,
         "event": event and event.pk,
         "eventPath": event and reverse("frontend:event", args=[event.pk]),
-        "frame": picked.frame or (strongest_shaking(report) if report else JAPAN),
+        "frame": picked.frame or (strongest_shaking(latest) if latest else JAPAN),
         "outline": picked.area and reverse("frontend:outline", args=[picked.area.code]),
         "cell": picked.cell and picked.cell["frame"],
         "controls": {

@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from datetime import timedelta
+from typing import Any
 from urllib.parse import urlsplit
 
 from django.conf import settings
@@ -30,6 +31,14 @@ _LOCK = "hashtextextended('jrisq outbox', 0)"
 _ROUND_S, _ROUND_MAILS = 2.0, 1000  # after which newer reports get their turn
 _LONGEST_WAITS_S = {Failure.OUTAGE: 15, Failure.DEFERRED: 300}
 _DEFERRED_FOR_AT_MOST = timedelta(days=2)
+
+
+class _Message(EmailMessage):
+    def message(self) -> Any:
+        """Unfolded: folding would push a long subject or link onto a line of its own, behind a space."""
+        message = super().message()
+        message.policy = message.policy.clone(max_line_length=None)
+        return message
 
 
 def dispatch_one_round() -> bool:
@@ -96,7 +105,7 @@ def _message(mail: Mail, event: Event | None) -> EmailMessage:
     if mail.subscriber:
         headers["List-Unsubscribe"] = f"<{link_for(mail.subscriber, 'unsubscribe')}>"
         headers["List-Unsubscribe-Post"] = "List-Unsubscribe=One-Click"
-    return EmailMessage(*write_letter(mail, event), to=[mail.recipient.email], headers=headers)
+    return _Message(*write_letter(mail, event), to=[mail.recipient.email], headers=headers)
 
 
 def _record(done: Iterable[Future], in_flight: dict[Future, Mail]) -> bool:

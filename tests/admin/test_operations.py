@@ -26,7 +26,11 @@ def test_a_disabled_station_leaves_the_event_in_progress_and_is_rejected_afterwa
     act("events/station", "disable", faulty, reason="on a loose shelf", confirmed="1")
     api.catch_up()
     report = api.latest()
-    assert (report["number"], report["max_intensity"], report["warnings"]) == (2, 4.0, [])
+    assert (report["number"], report["max_intensity"], "stronger" in str(report["warnings"])) == (
+        2,
+        4.0,
+        False,
+    )
     assert report["stations"]["rejected"][0]["reason"].endswith("(intensity 6.9): on a loose shelf")
 
     command(

@@ -142,7 +142,7 @@ def test_a_mail_scanner_that_follows_every_link_changes_nothing(client, alert):
 
 def test_one_click_unsubscribe_needs_no_cookie_and_deletes_everything(smtp, alert):
     assert alert["List-Unsubscribe-Post"] == "List-Unsubscribe=One-Click"
-    (path,) = re.findall(rb"List-Unsubscribe:\s+<https://quake.example(\S+)>", smtp.received[0][2])  # as sent
+    (path,) = re.findall(rb"List-Unsubscribe: <https://quake.example(\S+)>", smtp.received[0][2])  # as sent
     for _ in range(2):
         response = Client(enforce_csrf_checks=True).post(path.decode(), {"List-Unsubscribe": "One-Click"})
         assert (response.status_code, "have ended" in response.text) == (200, True)

@@ -119,7 +119,7 @@ def test_by_keyboard_alone(browser, sendai):
 
     tab_to('.skip[href="#id_place"]')
     page.keyboard.press("Enter")
-    page.keyboard.type("Okinawa\n")
+    page.keyboard.type("Hokkaido\n")
     expect(page.locator("#event-list")).to_contain_text("No event matches.")
     tab_to("#clear-search")
     page.keyboard.press("Enter")

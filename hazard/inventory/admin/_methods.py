@@ -80,8 +80,9 @@ class MethodAdmin(admin.ModelAdmin):
     def method_in_form(self, request: HttpRequest, method: FragilityMethod | None) -> dict[str, Any]:
         """What a posted form holds, unsaved. Raises a ValidationError with every fault."""
         form = self.get_form(request, method)(request.POST, instance=method)
-        formset = CurveInline(self.model, self.admin_site).get_formset(request, method)
-        curves = formset(**self.get_formset_kwargs(request, form.instance, None, "curves"))
+        inline = CurveInline(self.model, self.admin_site)
+        formset = inline.get_formset(request, method)
+        curves = formset(**self.get_formset_kwargs(request, form.instance, inline, "curves"))
         if not all([form.is_valid(), curves.is_valid()]):
             faults = [
                 f"{field.label}: {e}" for part in (form, *curves) for field in part for e in field.errors

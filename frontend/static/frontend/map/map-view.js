@@ -73,7 +73,7 @@ export class MapView {
   }
 
   #frame(state) {
-    this.viewport.show(state.frame, this.#coveredPixels());
+    this.viewport.show(state, this.#coveredPixels());
   }
 
   // The card that tells of a cell must not hide it.

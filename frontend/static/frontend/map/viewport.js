@@ -6,7 +6,9 @@ export const toBounds = ([south, west, north, east]) => [[south, west], [north, 
 export class Viewport {
   #map;
   #shown = "";
+  #event;
   #isReaderMoving = false;
+  #isZooming = false;
 
   constructor(map) {
     this.#map = map;
@@ -14,6 +16,7 @@ export class Viewport {
       map.getContainer().addEventListener(type, () => (this.#isReaderMoving = true), { capture: true, passive: true });
     }
     map.on("dragstart moveend", () => this.#isReaderMoving && this.pin());
+    map.on("zoomstart zoomend", ({ type }) => (this.#isZooming = type === "zoomstart"));
   }
 
   pin() {
@@ -23,14 +26,16 @@ export class Viewport {
   }
 
   // `coveredPixels` of the map's right side lie under a card.
-  show(frame, coveredPixels) {
+  show({ frame, event }, coveredPixels) {
     const pinned = parameter("map").split(",").map(Number);
     const isPinned = pinned.length === 3 && pinned.every(Number.isFinite);
     const wanted = isPinned ? parameter("map") : frame.join();
-    if (wanted === this.#shown) return;
+    if (wanted === this.#shown || this.#isZooming) return; // Leaflet would ignore it, and the next poll asks again
+    const animate = event === this.#event; // a jump drops the tiles, which would blink
+    this.#event = event;
     this.#shown = wanted;
     this.#isReaderMoving = false;
-    if (isPinned) this.#map.setView(pinned.slice(1), pinned[0], { animate: false });
-    else this.#map.fitBounds(toBounds(frame), { maxZoom: 11, animate: false, paddingBottomRight: [coveredPixels, 0] });
+    if (isPinned) this.#map.setView(pinned.slice(1), pinned[0], { animate });
+    else this.#map.fitBounds(toBounds(frame), { maxZoom: 11, animate, paddingBottomRight: [coveredPixels, 0] });
   }
 }
