@@ -30,9 +30,7 @@ def run(telegram: bytes, installation: Installation) -> None:
         count, plain_s = len(smtp.received), _plain_s(smtp) * _SUBSCRIBERS / _PLAIN_MAILS
     print(f"{count:,} mails to {served:,} subscribers")
     print(f"  the first after {first_s:.2f} s, the last after {last_s:.1f} s")
-    print(
-        f"  {last_s / plain_s:.1f} x the {plain_s:.1f} s in which smtplib repeats one finished mail"
-    )
+    print(f"  {last_s / plain_s:.1f} x the {plain_s:.1f} s in which smtplib repeats one finished mail")
 
 
 def _subscribe(telegram: bytes) -> None:

@@ -31,6 +31,10 @@ def run(telegram: bytes, installation: Installation) -> None:
             site.report(event_ids[-1])
         _time_openings(site, event_ids)
         _time_tiles(site, event_ids[-1])
+        (unseen,) = site.post(moved_to(telegram, date(2014, 2, 1)), token)["events"]
+        site.report(unseen)
+        first_ms = _time_ms(site, f"/events/{unseen}/reports/1/tiles/intensity/5/28/12.png")
+        print(f"  a web process's first of a report, which unpacks and triangulates it: {first_ms:.0f} ms")
 
 
 def _time_openings(site: Site, event_ids: list[int]) -> None:

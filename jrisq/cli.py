@@ -19,7 +19,7 @@ _USAGE = """\
 usage: jrisq COMMAND [OPTIONS]
 
   demo      serve, play a drill, and print the address and the admin login
-  serve     run the web server, a worker and the scheduler
+  serve     run the web server, the workers and the scheduler
   estimate  estimate shaking and damage from files of observations
   replay    feed files to the running system, as a replay
   token     print a new ingest token

@@ -1,6 +1,7 @@
 """Finds prefectures and municipalities from what people type: a name, a JIS code or a postal code."""
 
 import re
+import time
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -55,12 +56,12 @@ class Area:
 
 
 def areas_by_code() -> dict[str, Area]:
-    return _directory_of(current_dataset()).areas
+    return _directory().areas
 
 
 def find_areas(text: str) -> list[Area]:
     """Those with exactly this name or code; failing that, those whose names hold the text."""
-    directory, key = _directory_of(current_dataset()), _key(text)
+    directory, key = _directory(), _key(text)
     if _DIGITS.fullmatch(digits := _key(values.plain(text)).lstrip("〒")):
         return _by_postal_code(digits, directory) if len(digits) == 7 else directory.by_code(digits)
     return directory.by_name(key) if key else []
@@ -120,6 +121,16 @@ class _Directory:
             if area.prefecture and not spelling.isascii() and key.startswith(spelling)
         ]
         return _once_each(area for length, area in starts if length == max(start[0] for start in starts))
+
+
+def _directory() -> _Directory:
+    """Names are looked up thousands of times a second, so the dataset is asked for once in each."""
+    return _directory_in(int(time.monotonic()))
+
+
+@lru_cache(maxsize=1)
+def _directory_in(second: int) -> _Directory:
+    return _directory_of(current_dataset())
 
 
 @lru_cache(maxsize=1)

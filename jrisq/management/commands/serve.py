@@ -1,6 +1,8 @@
+import os
 from contextlib import suppress
 from typing import Any
 
+from django.conf import settings
 from django.core.management import CommandParser
 
 from ...installation import prepare_database
@@ -9,7 +11,7 @@ from .. import base
 
 
 class Command(base.Command):
-    help = "Runs the web server, a worker and the scheduler on loopback, until Ctrl-C."
+    help = "Runs the web server, the workers and the scheduler on loopback, until Ctrl-C."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
@@ -23,7 +25,9 @@ class Command(base.Command):
             Supervisor(port) as supervisor,
         ):
             prepare_database()
-            self.warn("Starting the web server, the worker and the scheduler...")
+            if settings.JRISQ_HAS_SMTP and not os.environ.get("JRISQ_SITE_URL"):
+                self.warn("JRISQ_SITE_URL is not set, so links in mail will work on this machine only.")
+            self.warn("Starting the web server, the workers and the scheduler...")
             supervisor.start()
             self._when_ready(supervisor)
             supervisor.watch()
