@@ -1,5 +1,6 @@
 """Fragility methods as plain data, which events and reports keep so that later edits cannot reach them."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from itertools import count
@@ -18,6 +19,7 @@ from .models import Era, FragilityCurve, FragilityMethod, MethodVersion, Structu
 _METHOD_KEYS = ["slug", "name", "name_ja", "source", "source_ja"]
 _PARAMETERS = [field.name for field in fields(Curve)]
 _CURVE_KEYS = [*_PARAMETERS, "built", "destroyed_reliability", "damaged_reliability", "source"]
+_UNSTORABLE = re.compile(r"[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 _SLUG_STEM_LENGTH, _NAME_STEM_LENGTH = 44, 90  # leave room for the number of a copy
 
 
@@ -87,7 +89,7 @@ def _checked(model: type[Model], keys: Sequence[str], given: Any, where: str) ->
     for key, value in given.items():
         if key not in keys:
             raise ValidationError(f"{where}{values.shown(key)}: " + _("There is no such field."))
-        if type(value) not in (str, int, float) or not "".join(str(value).split()).isprintable():
+        if type(value) not in (str, int, float) or _UNSTORABLE.search(str(value)):
             raise ValidationError(f"{where}{key}: " + _("This must be a number or plain text."))
     row = model(**{key: str(value) for key, value in given.items()})
     try:
