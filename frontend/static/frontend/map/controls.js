@@ -20,7 +20,8 @@ export function listenToControls(change, pinMap) {
     change(Object.fromEntries(new URLSearchParams(link.dataset.change)), link.pathname);
     if (link.closest("#figures, #event-list") && /\bmap=/.test(link.dataset.change)) bringIntoView(link);
   });
-  layerForm.addEventListener("change", ({ target }) => {
+  document.addEventListener("change", ({ target }) => {
+    if (target.form !== layerForm) return;
     const value = target.type === "checkbox" && !target.checked ? "" : target.value;
     change({ [target.name]: value, ...(target.name === "level" && { table: "" }) });
   });
