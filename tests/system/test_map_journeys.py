@@ -100,9 +100,13 @@ def test_the_timeline_steps_and_plays(browser, sendai):
     expect(page.locator("#charts figcaption").first).to_have_text("Stations 20")
     page.get_by_label("Report", exact=True).press("Home")
     expect_only_tiles_of(page, sendai, 1)
-    with page.expect_request("**/reports/2/tiles/**"):
-        page.get_by_role("button", name="Play").click()
+    # Requests tell nothing here: the browser may still hold report 2's tiles.
+    page.evaluate("""() => new MutationObserver(() => {
+        window.hasShownSecond ||= Boolean(document.querySelector('.leaflet-tile-loaded[src*="/reports/2/"]'));
+    }).observe(document.body, {attributes: true, subtree: true})""")
+    page.get_by_role("button", name="Play").click()
     expect_only_tiles_of(page, sendai, 3)
+    assert page.evaluate("window.hasShownSecond") is True
     expect(page.get_by_role("button", name="Play")).to_be_visible()
     assert "report=" not in page.url
 
@@ -119,7 +123,7 @@ def test_by_keyboard_alone(browser, sendai):
 
     tab_to('.skip[href="#id_place"]')
     page.keyboard.press("Enter")
-    page.keyboard.type("Hokkaido\n")
+    page.keyboard.type("Atlantis\n")
     expect(page.locator("#event-list")).to_contain_text("No event matches.")
     tab_to("#clear-search")
     page.keyboard.press("Enter")
