@@ -1,9 +1,11 @@
 import gc
 import logging
 import os
+from contextlib import suppress
 from typing import Any
 
 from celery import Celery, signals
+from django.db import Error as DatabaseError
 from django.db import close_old_connections, connections
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "jrisq.settings")
@@ -30,6 +32,14 @@ def _warm_up_before_forking(sender: Any, **_: Any) -> None:
         logging.getLogger(__name__).exception("The warm-up failed, so the first report will be slow")
     connections.close_all()
     gc.freeze()
+
+
+@signals.worker_shutdown.connect
+def _withdraw_heartbeat(sender: Any, **_: Any) -> None:
+    from hazard.events.health import forget_worker
+
+    with suppress(DatabaseError):  # the database may be why we are stopping
+        forget_worker(sender.hostname)
 
 
 @signals.task_prerun.connect

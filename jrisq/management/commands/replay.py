@@ -38,7 +38,10 @@ class Command(ObservationsCommand):
         )
         event_ids = {event_id for receipt in receipts for event_id in receipt.event_ids}
         deadline = time.monotonic() + _LAST_REPORT_TIMEOUT_S
-        while events_awaiting_a_report().filter(pk__in=event_ids).exists() and time.monotonic() < deadline:
+        while events_awaiting_a_report().filter(pk__in=event_ids).exists():
+            if time.monotonic() > deadline:
+                self.warn("The readings are stored, but the last report is still to come: see /healthz.")
+                break
             time.sleep(0.1)
         events = Event.objects.filter(pk__in=event_ids).exclude(status=Event.Status.MERGED).order_by("pk")
         for event in events:
