@@ -114,6 +114,7 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = MAX_BYTES
 TIME_ZONE = "Asia/Tokyo"
 LANGUAGE_CODE = "en"
 LANGUAGES = [("ja", "日本語"), ("en", "English")]
+FORMAT_MODULE_PATH = "jrisq.locale"
 LOCALE_PATHS = [Path(__file__).parent / "locale"]
 
 JRISQ_HAS_SMTP = bool(os.environ.get("JRISQ_SMTP_URL"))

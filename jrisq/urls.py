@@ -15,6 +15,7 @@ def healthz(request: HttpRequest) -> JsonResponse:
 
 
 admin.site.site_header = admin.site.site_title = "jrisq"
+admin.site.enable_nav_sidebar = False  # the tables need the width
 
 urlpatterns = [
     path("healthz", healthz, name="healthz"),

@@ -147,3 +147,10 @@ def test_staff_add_and_remove_a_subscriber(admin_client):
     assert Subscriber.objects.get().thresholds() == {"13206": "4"}
     admin_client.post(f"/admin/alerts/subscriber/{Subscriber.objects.get().pk}/delete/", {"post": "yes"})
     assert not Subscriber.objects.exists()
+
+
+@pytest.mark.parametrize("language", ["ja", "en"])
+def test_times_are_in_jst_and_say_so(api, admin_client, language):
+    api.post([station | {"time": "2024-01-01T15:30:00Z"} for station in shock(SENDAI, 4)])
+    page = admin_client.get("/admin/events/event/", headers={"Accept-Language": language})
+    assert "2024-01-02 00:30:00 JST" in page.text

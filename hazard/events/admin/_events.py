@@ -18,7 +18,7 @@ from ._reasons import ask_for_a_reason
 
 @admin.register(Event)
 class EventAdmin(ReadOnly, admin.ModelAdmin):
-    list_display = ["id", "title", "origin_time", "highest", "report_count", "kind", "status"]
+    list_display = ["id", "title", "kind", "status", "origin_time", "highest", "report_count"]
     list_display_links = ["id", "title"]
     list_filter = ["kind", "status"]
     search_fields = ["place", "place_en"]

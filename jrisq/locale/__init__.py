@@ -1,0 +1,1 @@
+"""The Japanese catalogue, and the date formats of both languages."""
