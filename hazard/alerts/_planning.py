@@ -18,7 +18,16 @@ from hazard.science import scale
 from ._rules import UNKNOWN, Outline, Told, due_time, owed_kind, priority
 from .models import Mail, PlannedEvent, Subscription
 
-_COLUMNS = ["kind", "subscriber_id", "event_id", "report_id", "picture", "priority", "due_at"]
+_COLUMNS = [
+    "kind",
+    "subscriber_id",
+    "event_id",
+    "report_id",
+    "picture",
+    "revokes_cancellation",
+    "priority",
+    "due_at",
+]
 
 
 def plan_changed_events() -> None:
@@ -31,29 +40,35 @@ def plan_changed_events() -> None:
 @transaction.atomic
 def _plan(event: Event) -> None:
     """Whatever still waits is replaced, which is how a stale alert gives way to a newer one."""
-    was_final = PlannedEvent.objects.filter(event=event, status=Event.Status.FINAL).exists()
-    is_recomputed = event.status == Event.Status.FINAL and event.latest_report.summary["recomputed"]
-    if not (was_final and is_recomputed):  # a past earthquake is no news
+    planned = PlannedEvent.objects.filter(event=event).first() or PlannedEvent(event=event)
+    is_final, is_withdrawn = event.status == Event.Status.FINAL, event.status == Event.Status.WITHDRAWN
+    # A past earthquake is no news, except to those who were told that it was withdrawn.
+    is_old_news = planned.is_past and is_final and event.latest_report.summary["recomputed"]
+    is_back = is_final and planned.is_past and planned.status == Event.Status.WITHDRAWN
+    if is_back or not is_old_news:
         Mail.objects.filter(event=event, state=Mail.State.PENDING).delete()
-        if event.status == Event.Status.WITHDRAWN or (event.latest_report and not event.merged_into_id):
-            copy_rows(Mail, _COLUMNS, list(_owed_rows(event)))
-    PlannedEvent(event=event, report_id=event.latest_report_id, status=event.status).save()
+        if is_withdrawn or (event.latest_report and not event.merged_into_id):
+            copy_rows(Mail, _COLUMNS, list(_owed_rows(event, only_those_told=is_withdrawn or is_back)))
+    planned.report_id, planned.status = event.latest_report_id, event.status
+    planned.is_past = is_final or (is_withdrawn and planned.is_past)
+    planned.save()
 
 
-def _owed_rows(event: Event) -> Iterator[tuple]:
+def _owed_rows(event: Event, only_those_told: bool) -> Iterator[tuple]:
     last_told, now, is_live = _last_told(event), timezone.now(), event.kind == Kind.LIVE
     outline_of = cache(lambda code: _outline(open_report(event.latest_report_id), code))
     for subscriber_id, thresholds in _thresholds_by_subscriber(is_live).items():
         told = last_told.get(subscriber_id)
-        if event.status != Event.Status.WITHDRAWN:
-            picture, report_id = {code: outline_of(code) for code in thresholds}, event.latest_report_id
-        elif told:
+        if only_those_told and not told:
+            continue
+        if told and event.status == Event.Status.WITHDRAWN:
             picture, report_id = dict(told.picture), told.report_id
         else:
-            continue
+            picture, report_id = {code: outline_of(code) for code in thresholds}, event.latest_report_id
         if kind := owed_kind(event.status, thresholds, picture, told):
             order = priority(kind, picture, is_live), due_time(kind, thresholds, picture, told, now)
-            yield kind, subscriber_id, event.pk, report_id, json.dumps(picture), *order
+            revokes_cancellation = bool(told and told.kind == Mail.Kind.CANCELLATION)
+            yield kind, subscriber_id, event.pk, report_id, json.dumps(picture), revokes_cancellation, *order
 
 
 def _thresholds_by_subscriber(is_live: bool) -> dict[int, dict[str, str]]:

@@ -48,7 +48,7 @@ def owed_kind(status: str, thresholds: Mapping[str, str], picture: Picture, told
     limits = {code: scale.CLASSES.index(name) for code, name in thresholds.items()}
     is_final = status == Event.Status.FINAL
     if not told:
-        if any(picture[code].class_index >= limit for code, limit in limits.items()):
+        if meets_a_threshold(picture, thresholds):
             return _FINAL if is_final else _FIRST
         return None
     is_news = told.kind == _CANCELLATION or any(
@@ -57,6 +57,10 @@ def owed_kind(status: str, thresholds: Mapping[str, str], picture: Picture, told
     if is_final:
         return _FINAL if is_news or told.kind != _FINAL else None
     return _UPDATE if is_news else None
+
+
+def meets_a_threshold(picture: Picture, thresholds: Mapping[str, str]) -> bool:
+    return any(area.class_index >= scale.CLASSES.index(thresholds[code]) for code, area in picture.items())
 
 
 def due_time(

@@ -6,7 +6,6 @@ from django.contrib import admin
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import HttpRequest
-from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 from django.utils.translation import gettext_lazy as _
@@ -17,6 +16,8 @@ from hazard.inventory.places import areas_by_code, find_areas, why_not_found
 
 from .letters import write_letter
 from .models import Mail, Subscriber, Subscription
+from .outbox import retry_now
+from .subscriptions import trim_waiting_mail
 
 _CANDIDATES_NAMED = 8
 
@@ -64,6 +65,10 @@ class SubscriberAdmin(admin.ModelAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet:
         return super().get_queryset(request).prefetch_related("subscriptions")
 
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        super().save_related(request, form, formsets, change)
+        trim_waiting_mail(Subscriber.objects.get(pk=form.instance.pk))  # the form's has its old areas cached
+
     def get_deleted_objects(self, subscribers: Any, request: HttpRequest) -> tuple:
         """Their mail goes with them, though it cannot be deleted on its own."""
         listed, counts, _permissions_lacked, protected = super().get_deleted_objects(subscribers, request)
@@ -109,5 +114,5 @@ class MailAdmin(ReadOnly, admin.ModelAdmin):
 
     @admin.action(description=_("Try refused and waiting mail now"), permissions=["retry"])
     def retry(self, request: HttpRequest, mails: QuerySet) -> None:
-        unsent = mails.filter(state__in=[Mail.State.PENDING, Mail.State.REFUSED])
-        unsent.update(state=Mail.State.PENDING, due_at=timezone.now(), sent_at=None)
+        outcome = _("To be tried now: %(count)d. Mail that a later one has overtaken stays unsent.")
+        self.message_user(request, outcome % {"count": retry_now(mails)})

@@ -57,7 +57,10 @@ def _alert(mail: Mail, event: Event) -> tuple[str, list[str]]:
     codes = sorted(mail.picture, key=lambda code: (-mail.picture[code][0], -len(code), code))
     tag = "jrisq" if event.kind == Kind.LIVE else Kind(event.kind).label.upper()
     subject = f"[{tag}] {Mail.Kind(mail.kind).label}: "
-    lines = [*wording.notices(event), wording.event_title(summary), wording.source_facts(summary)]
+    lines = wording.notices(event)
+    if mail.revokes_cancellation:
+        lines.append(_("We cancelled this earthquake earlier. That cancellation no longer stands."))
+    lines += [wording.event_title(summary), wording.source_facts(summary)]
     if mail.kind == Mail.Kind.CANCELLATION:
         lines += ["", _("Please disregard our earlier mail about this earthquake.")]
     else:

@@ -2,7 +2,7 @@ import uuid
 
 from django.conf import settings
 from django.db import models
-from django.db.models.functions import Now
+from django.db.models.functions import Now, Upper
 from django.utils.translation import gettext_lazy as _
 
 from hazard.events.models import Event, Report
@@ -18,7 +18,7 @@ def _language_choices() -> list[tuple[str, str]]:
 class Subscriber(models.Model):
     """An address whose owner has confirmed it. Ending the subscription deletes the row and its mail."""
 
-    email = models.EmailField(_("e-mail address"), unique=True)
+    email = models.EmailField(_("e-mail address"))
     language = models.CharField(_("language"), max_length=5, choices=_language_choices)
     wants_drills = models.BooleanField(_("also drills and replays"), default=False)
     key = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)  # what its links are signed over
@@ -26,6 +26,13 @@ class Subscriber(models.Model):
 
     class Meta:
         verbose_name, verbose_name_plural = _("subscriber"), _("subscribers")
+        constraints = [
+            models.UniqueConstraint(
+                Upper("email"),
+                name="one_subscriber_per_address",
+                violation_error_message=_("That address is already subscribed."),
+            )
+        ]
 
     def __str__(self) -> str:
         return self.email
@@ -98,6 +105,7 @@ class Mail(models.Model):
     event = models.ForeignKey(Event, models.PROTECT, "+", null=True)
     report = models.ForeignKey(Report, models.PROTECT, "+", null=True, db_index=False)
     picture = models.JSONField(default=dict, help_text="By area code: class index, people at 5-, destroyed")
+    revokes_cancellation = models.BooleanField(db_default=False)
     priority = models.SmallIntegerField(help_text="The lowest goes first")
     state = models.CharField(_("state"), max_length=10, choices=State, db_default=State.PENDING)
     created_at = models.DateTimeField(_("created"), db_default=Now())
@@ -126,6 +134,7 @@ class PlannedEvent(models.Model):
     event = models.OneToOneField(Event, models.CASCADE, primary_key=True, related_name="planned")
     report = models.ForeignKey(Report, models.CASCADE, "+", null=True)
     status = models.CharField(max_length=10)
+    is_past = models.BooleanField(default=False, help_text="Final, or withdrawn since it was")
 
     def __str__(self) -> str:
         return f"Event {self.event_id}: {self.status}"

@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.core.mail import DNS_NAME, EmailMessage
 from django.db import connection
-from django.db.models import F, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
@@ -62,6 +62,14 @@ def dispatch_one_round() -> bool:
             return _due().exists()
         finally:
             cursor.execute(f"SELECT pg_advisory_unlock({_LOCK})")
+
+
+def retry_now(mails: QuerySet) -> int:
+    """Makes waiting and refused mail due, unless a later mail has overtaken it. Returns how many."""
+    same_earthquake = Q(event=OuterRef("event")) | Q(event=OuterRef("event__merged_into"))
+    later = Mail.objects.filter(same_earthquake, subscriber=OuterRef("subscriber"), pk__gt=OuterRef("pk"))
+    unsent = mails.filter(~Exists(later), state__in=[Mail.State.PENDING, Mail.State.REFUSED])
+    return unsent.update(state=Mail.State.PENDING, due_at=timezone.now(), sent_at=None)
 
 
 def warm_up() -> None:

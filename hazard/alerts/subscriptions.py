@@ -8,7 +8,9 @@ from django.db import connection, transaction
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
-from ._rules import CONFIRMATION_PRIORITY
+from hazard.events.models import Kind
+
+from ._rules import CONFIRMATION_PRIORITY, Outline, meets_a_threshold
 from .models import Mail, Signup, Subscriber, Subscription
 
 MAX_AREAS = 50  # every prefecture and a few towns
@@ -81,6 +83,20 @@ def change_subscription(
         Subscription(subscriber=subscriber, area_code=code, threshold=name)
         for code, name in thresholds.items()
     )
+    trim_waiting_mail(subscriber)
+
+
+def trim_waiting_mail(subscriber: Subscriber) -> None:
+    """Drops what a changed subscription no longer asks for. A cancellation is still owed."""
+    waiting = subscriber.mails.filter(state=Mail.State.PENDING).exclude(kind=Mail.Kind.CANCELLATION)
+    thresholds = subscriber.thresholds()
+    for pk, kind, event_kind, picture in waiting.values_list("pk", "kind", "event__kind", "picture"):
+        kept = {code: Outline(*figures) for code, figures in picture.items() if code in thresholds}
+        is_wanted = meets_a_threshold(kept, thresholds) if kind == Mail.Kind.FIRST else bool(kept)
+        if is_wanted and (subscriber.wants_drills or event_kind == Kind.LIVE):
+            waiting.filter(pk=pk).update(picture=kept)
+        else:
+            waiting.filter(pk=pk).delete()
 
 
 def forget_old_signups() -> None:

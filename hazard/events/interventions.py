@@ -20,17 +20,24 @@ from .tasks import request_report
 def withdraw(event: Event, reason: str) -> bool:
     if not reason:
         raise ValueError("A withdrawal needs a reason")
-    standing = Event.objects.filter(status__in=STANDING)
-    return _change(event, standing, status=Event.Status.WITHDRAWN, withdrawn_because=reason)
+    withdrawn = {"status": Event.Status.WITHDRAWN, "withdrawn_because": reason}
+    active, final = (Event.objects.filter(status=status) for status in STANDING)
+    return _change(event, active, **withdrawn) or _change(
+        event, final, withdrawn_when_final=True, **withdrawn
+    )
 
 
 def reinstate(event: Event) -> bool:
-    """Undoes an operator's withdrawal. It cannot undo JMA's."""
+    """Undoes an operator's withdrawal. It cannot undo JMA's. A final event is final again."""
     heads = standing_telegrams(map(head_of, event.telegrams.defer("readings")))
     if any(head.cancelled and head.type == STATION_TELEGRAM for head in heads):
         return False
     by_operator = Event.objects.filter(status=Event.Status.WITHDRAWN).exclude(withdrawn_because="")
-    return _change(event, by_operator, status=Event.Status.ACTIVE, withdrawn_because="")
+    undone = {"withdrawn_because": "", "withdrawn_when_final": False}
+    return any(
+        _change(event, by_operator.filter(withdrawn_when_final=was_final), status=status, **undone)
+        for was_final, status in ((True, Event.Status.FINAL), (False, Event.Status.ACTIVE))
+    )
 
 
 def recompute(event: Event) -> bool:

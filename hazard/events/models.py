@@ -27,7 +27,7 @@ class Station(models.Model):
     code = models.CharField(_("code"), max_length=120, unique=True)
     name = models.CharField(_("name"), max_length=100, blank=True)
     name_key = models.TextField(db_index=True, editable=False)
-    position = models.PointField()
+    position = models.PointField(null=True)  # a station can be disabled by its code alone
     avs30_m_s = models.FloatField("AVS30 (m/s)", null=True, blank=True)
     source = models.CharField(_("source"), max_length=20, choices=Source)
     opened_at = models.DateTimeField(null=True, blank=True)
@@ -106,6 +106,7 @@ class Event(models.Model):
         blank=True,
         help_text=_("Set when an operator, and not JMA, withdraws it."),
     )
+    withdrawn_when_final = models.BooleanField(default=False, help_text="And no data have come since")
     merged_into = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="+")
     origin_time = models.DateTimeField(_("origin time"), db_index=True)  # or the first reading's
     epicentre = models.PointField(null=True, blank=True)

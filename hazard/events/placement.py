@@ -10,6 +10,7 @@ from hazard.formats.records import Message, Reading, Rejection
 from hazard.formats.station_lists import ListedStation
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.gazetteer import gazetteer_of
+from hazard.science import scale
 
 from .models import Station
 from .stations import stations_by_code, stations_by_name
@@ -33,7 +34,7 @@ def place_readings(message: Message, extra_stations: Sequence[ListedStation] = (
         else:
             named = f"{reading.name}, " if reading.name else ""
             reason = (
-                f"the station ({named}intensity {reading.intensity:g}) has no position, is in no station "
+                f"the station ({named}{_as_reported(reading)}) has no position, is in no station "
                 "list, and has no name that fits exactly one place"
             )
             rejected.append(reading.rejected(reason))
@@ -53,7 +54,7 @@ def without_disabled_stations(message: Message) -> Message:
         if because is None:
             readings.append(r)
         else:
-            reason = f"the station is disabled (intensity {r.intensity:g})" + f": {because}" * bool(because)
+            reason = f"the station is disabled ({_as_reported(r)})" + f": {because}" * bool(because)
             rejected.append(replace(r.rejected(reason), intensity=None))  # no loss to warn of
     return Message(tuple(readings), tuple(sorted(rejected, key=lambda r: r.row)), message.telegram)
 
@@ -113,6 +114,14 @@ class _Directory:
         return max(
             namesakes, key=lambda s: (not s.from_catalogue, _was_open(s, reading.time), s.code), default=None
         )
+
+
+def _as_reported(reading: Reading) -> str:
+    if reading.precision == "measured":
+        return f"intensity {reading.intensity:g}"
+    return (
+        "not received" if reading.precision == "lower_bound" else f"class {scale.class_of(reading.intensity)}"
+    )
 
 
 def _at_station(reading: Reading, code: str, listed: ListedStation, source: str) -> Reading:

@@ -144,6 +144,7 @@ class Window:
             hypocentre = announced.hypocentre
         is_withdrawn = earthquake.withdrawn or event.withdrawn_because
         event.status = Event.Status.WITHDRAWN if is_withdrawn else Event.Status.ACTIVE
+        event.withdrawn_when_final = False
         event.origin_time, event.depth_km = hypocentre.time, hypocentre.depth_km
         event.epicentre = None if hypocentre.lat is None else Point(hypocentre.lon, hypocentre.lat, srid=4326)
         event.magnitude, event.place, event.place_en = (

@@ -48,7 +48,8 @@ def _select(condition: str, keys: Iterable[str]) -> list[ListedStation]:
         cursor.execute(
             "SELECT code, name, ST_Y(position), ST_X(position), avs30_m_s, "
             "opened_at AT TIME ZONE 'UTC', closed_at AT TIME ZONE 'UTC', "
-            f"source = 'catalogue' FROM {Station._meta.db_table} WHERE {condition} ORDER BY code",
+            f"source = 'catalogue' FROM {Station._meta.db_table} "
+            f"WHERE position IS NOT NULL AND {condition} ORDER BY code",
             [list(keys)],
         )
         return [

@@ -45,9 +45,20 @@ def test_a_disabled_station_leaves_the_event_in_progress_and_is_rejected_afterwa
 
 def test_a_telegrams_station_is_added_in_order_to_disable_it(api, admin_client):
     api.post(telegram())
-    fields = {"code": STATIONS[0][0], "lat": 32.79, "lon": 130.82, "is_disabled": True}
-    admin_client.post("/admin/events/station/add/", fields)
-    api.catch_up()
+    fields = {"code": STATIONS[0][0], "is_disabled": True}
+    for wrong, missing in (
+        ({}, {"disabled_because"}),
+        ({"is_disabled": False}, {"lat", "lon"}),
+        ({"lat": 32.79, "disabled_because": "loose"}, {"lon"}),
+    ):
+        page = admin_client.post("/admin/events/station/add/", fields | wrong)
+        assert set(page.context["adminform"].errors) == missing
+    admin_client.post("/admin/events/station/add/", fields | {"disabled_because": "loose"})
+    assert "loose" in admin_client.get(f"/admin/events/station/{Station.objects.get().pk}/change/").text
+    api.post(telegram(minute=9))  # the station is still placed from its name
+    (rejected,) = api.latest()["stations"]["rejected"]
+    assert rejected["reason"] == "the station is disabled (class 7): loose"
+    assert rejected["lat"] == pytest.approx(32.79, abs=0.05)
     assert api.latest()["max_intensity_class"] == "6+"
 
 
@@ -154,3 +165,12 @@ def test_times_are_in_jst_and_say_so(api, admin_client, language):
     api.post([station | {"time": "2024-01-01T15:30:00Z"} for station in shock(SENDAI, 4)])
     page = admin_client.get("/admin/events/event/", headers={"Accept-Language": language})
     assert "2024-01-02 00:30:00 JST" in page.text
+
+
+def test_an_address_is_subscribed_once_however_its_case_is_written(admin_client):
+    Subscriber.objects.create(email="a@example.org", language="en")
+    areas = {"TOTAL_FORMS": 1, "INITIAL_FORMS": 0, "0-area": "04", "0-threshold": "4"}
+    fields = {"email": "A@example.org", "language": "en"} | {
+        f"subscriptions-{k}": v for k, v in areas.items()
+    }
+    assert "already subscribed" in admin_client.post("/admin/alerts/subscriber/add/", fields).text

@@ -4,8 +4,11 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from hazard.alerts._planning import plan_changed_events
 from hazard.alerts._rules import Outline, Told, due_time, owed_kind
-from hazard.alerts.models import PlannedEvent
+from hazard.alerts.models import Mail, PlannedEvent, Subscriber
+from hazard.alerts.outbox import retry_now
+from hazard.alerts.subscriptions import change_subscription
 from hazard.events import interventions
 from hazard.events.models import Event
 from hazard.events.rounding import approximate, damage_range
@@ -202,3 +205,70 @@ def test_two_events_that_merge_do_not_give_a_second_first_alert(api, subscribe, 
     api.catch_up()
     assert api.latest()["stations"]["used"] == 8
     assert "First alert" not in kinds(dispatch(waited=True))
+
+
+@pytest.mark.parametrize("report_first", [True, False])
+def test_undoing_the_withdrawal_of_a_past_earthquake_mails_only_those_who_were_told(
+    api, smtp, subscribe, dispatch, go_quiet, report_first
+):
+    subscribe(A, {"04": "5-"})
+    api.post(shock(SENDAI, 6))
+    go_quiet()
+    dispatch()
+    subscribe(B, {"04": "5-"})
+    interventions.withdraw(Event.objects.get(), "the wrong row")
+    assert kinds(dispatch()) == ["Cancellation"]
+    interventions.reinstate(Event.objects.get())
+    if report_first:
+        api.catch_up()
+    assert kinds(dispatch()) == ["Final"]
+    assert "That cancellation no longer stands" in smtp.to(A)[-1].get_content().splitlines()[0]
+    api.catch_up()
+    go_quiet()
+    assert dispatch(waited=True) == smtp.to(B) == []
+
+
+def test_data_that_came_during_a_withdrawal_are_news_once_it_is_undone(api, subscribe, dispatch, go_quiet):
+    subscribe(A, {"04": "6-"})
+    api.post(shock(SENDAI, 4))
+    go_quiet()
+    dispatch()
+    interventions.withdraw(Event.objects.get(), "a test signal")
+    api.post(shock(SENDAI, 6.5))
+    assert dispatch() == []
+    interventions.reinstate(Event.objects.get())
+    api.catch_up()
+    assert kinds(dispatch()) == ["First alert"]
+
+
+def test_a_refused_alert_is_tried_again_only_until_a_later_one_overtakes_it(api, subscribe, dispatch):
+    subscribe(A, {"04": "5-"})
+    api.post(shock(SENDAI, 6))
+    dispatch()
+    first = Mail.objects.filter(kind="first")
+    first.update(state="refused")
+    assert (retry_now(first), kinds(dispatch())) == (1, ["First alert"])
+    first.update(state="refused")
+    interventions.withdraw(Event.objects.get(), "a test signal")
+    assert kinds(dispatch()) == ["Cancellation"]
+    assert (retry_now(first), dispatch()) == (0, [])
+
+
+@pytest.mark.parametrize(
+    ("thresholds", "wants_drills", "areas"),
+    [
+        ({"43": "4", "43443": "4"}, True, [2]),
+        ({"43": "4"}, True, [1]),
+        ({"04": "4"}, True, []),
+        ({"43": "4", "43443": "4"}, False, []),
+    ],
+)
+def test_waiting_mail_follows_a_changed_subscription(
+    api, smtp, subscribe, dispatch, thresholds, wants_drills, areas
+):
+    subscribe(A, {"43": "4", "43443": "4"}, wants_drills=True)
+    api.post(telegram(status="訓練"))
+    plan_changed_events()
+    change_subscription(Subscriber.objects.get(), thresholds, language="en", wants_drills=wants_drills)
+    dispatch()
+    assert [mail.get_content().count("■") for mail in smtp.to(A)] == areas

@@ -16,17 +16,25 @@ from ._reasons import ask_for_a_reason
 
 
 class StationForm(forms.ModelForm):
-    lat = forms.FloatField(label=_("Latitude"), min_value=20, max_value=47)
-    lon = forms.FloatField(label=_("Longitude"), min_value=122, max_value=155)
+    lat = forms.FloatField(label=_("Latitude"), min_value=20, max_value=47, required=False)
+    lon = forms.FloatField(label=_("Longitude"), min_value=122, max_value=155, required=False)
     avs30_m_s = forms.FloatField(label="AVS30 (m/s)", min_value=50, max_value=4000, required=False)
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        if self.instance.pk:
+        if self.instance.position:
             self.initial |= {"lat": self.instance.position.y, "lon": self.instance.position.x}
 
     def clean_code(self) -> str:
         return values.plain(self.cleaned_data["code"])
+
+    def clean(self) -> None:
+        super().clean()
+        lat, lon, is_disabled = map(self.cleaned_data.get, ("lat", "lon", "is_disabled"))
+        needs_position = lat or lon or self.instance.position or not (is_disabled or self.instance.pk)
+        for name in ["lat", "lon"] * bool(needs_position) + ["disabled_because"] * bool(is_disabled):
+            if not self.cleaned_data.get(name) and name not in self.errors:
+                self.add_error(name, self.fields[name].error_messages["required"])
 
 
 @admin.register(Station)
@@ -40,7 +48,8 @@ class StationAdmin(admin.ModelAdmin):
     actions = ["disable", "enable"]
 
     def save_model(self, request: HttpRequest, station: Station, form: StationForm, change: bool) -> None:
-        station.position = Point(form.cleaned_data["lon"], form.cleaned_data["lat"], srid=4326)
+        if form.cleaned_data["lat"]:
+            station.position = Point(form.cleaned_data["lon"], form.cleaned_data["lat"], srid=4326)
         station.name_key = station_key(station.name)
         if station.source != Station.Source.CATALOGUE and {"lat", "lon", "avs30_m_s"} & {*form.changed_data}:
             station.source = Station.Source.LIST  # so that its own readings no longer move it
