@@ -66,7 +66,8 @@ def compute_estimate(evidence: Evidence, dataset: Dataset, conditions: dict[str,
     bedrock_pgv_cm_s = bedrock_surface(stations, conditions).on_cells(grid.cells)
     impact = sum_impact(bedrock_pgv_cm_s, grid.assets(population), methods)
     sums = Sums.from_impact(impact, grid.municipality_codes, [method.slug for method in methods])
-    observed = [reading.intensity for reading in evidence.readings if reading.precision != "lower_bound"]
+    used = [reading for reading in evidence.readings if reading.precision != "lower_bound"]
+    observed = [reading.intensity for reading in used]
     hypocentre = evidence.hypocentre
     summary = {
         "origin_time": _in_jst(evidence.origin_time),
@@ -77,8 +78,8 @@ def compute_estimate(evidence: Evidence, dataset: Dataset, conditions: dict[str,
         "population": population,
         "recomputed": False,
         "stations": {
-            "used": len(observed),
-            "approximately_placed": sum(r.position_source in POSITION_FLAGS for r in evidence.readings),
+            "used": len(used),
+            "approximately_placed": sum(r.position_source in POSITION_FLAGS for r in used),
             "pgv_in_conflict": len(_in_conflict(evidence.readings)),
             "rejected": [asdict(rejection) for rejection in evidence.rejected],
             "not_received": [

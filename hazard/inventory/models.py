@@ -2,6 +2,7 @@ import uuid
 
 from django.contrib.gis.db import models
 from django.core.exceptions import ValidationError
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 # Wide enough for any real curve, and narrow enough to catch a median typed in cm/s or in the other measure.
@@ -166,7 +167,7 @@ class FragilityMethod(models.Model):
         verbose_name, verbose_name_plural = _("fragility method"), _("fragility methods")
 
     def __str__(self) -> str:
-        return self.name
+        return (get_language() == "ja" and self.name_ja) or self.name
 
 
 class FragilityCurve(models.Model):

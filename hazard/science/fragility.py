@@ -41,6 +41,14 @@ class Curve:
     damaged_lambda: float  # destroyed or partly destroyed
     damaged_zeta: float
 
+    def exceedance(self, pgv_cm_s: ArrayLike) -> tuple[NDArray, NDArray]:
+        """The rates of destroyed and of damaged buildings, as published: with no cut-off."""
+        argument = np.log(pgv_cm_s) if self.measure == "pgv" else intensity_from_pgv(pgv_cm_s)
+        return (
+            ndtr((argument - self.destroyed_lambda) / self.destroyed_zeta),
+            ndtr((argument - self.damaged_lambda) / self.damaged_zeta),
+        )
+
 
 @dataclass(frozen=True)
 class Method:
@@ -60,12 +68,9 @@ class Method:
     def rates(self, pgv_cm_s: ArrayLike) -> NDArray:
         """Damage rates, indexed [..., damage level, building class]. Unknown PGV gives NaN."""
         pgv_cm_s = np.asarray(pgv_cm_s, dtype=float)
-        arguments = {"pgv": np.log(pgv_cm_s), "intensity": intensity_from_pgv(pgv_cm_s)}
         rates = np.zeros((*pgv_cm_s.shape, len(DAMAGE_LEVELS), len(BUILDING_CLASSES)))
         for curve in self.curves:
-            argument = arguments[curve.measure]
-            destroyed = ndtr((argument - curve.destroyed_lambda) / curve.destroyed_zeta)
-            damaged = ndtr((argument - curve.damaged_lambda) / curve.damaged_zeta)
+            destroyed, damaged = curve.exceedance(pgv_cm_s)
             destroyed = destroyed * (pgv_cm_s >= DESTROYED_FROM_PGV_CM_S)
             damaged = damaged * (pgv_cm_s >= DAMAGE_FROM_PGV_CM_S)
             building_class = BUILDING_CLASSES.index((curve.structure, curve.era))

@@ -61,3 +61,9 @@ def test_an_unknown_station_with_the_highest_intensity_is_used_and_flagged(api):
     assert report["max_intensity"] == 6.6
     assert len(report["stations"]["flagged"]) == report["stations"]["approximately_placed"] == 5
     assert "4344330 益城町宮園＊, class 7" in report["warnings"][0]
+
+
+def test_a_station_that_was_not_received_is_not_counted_among_those_used(api):
+    api.post([*shock(TOKYO, 5, count=3), row("世田谷区三軒茶屋", None, None, "震度５弱以上未入電")])
+    stations = api.latest()["stations"]
+    assert (stations["used"], stations["approximately_placed"], len(stations["flagged"])) == (3, 0, 1)

@@ -50,10 +50,14 @@ def test_the_front_page_follows_new_reports_and_new_events_without_a_blink(site,
     expect(page.get_by_label("Place")).to_have_value("half typed")
     expect(page.locator("#people")).to_have_text(approximate(site.report(event_id)["exposure"]["5-"]))
 
+    page.locator("#regions tbody a").first.click()
+    expect(page.locator("#picked")).to_contain_text("Kumamoto")
     page.get_by_role("button", name="Zoom in").click()
     expect(page).to_have_url(re.compile("map="))
     (next_id,) = site.post(shock(SENDAI, 5.2, a_new_day_s()), token)["events"]
     expect(page.locator("#max-intensity")).to_have_text("5+")
+    expect(page.locator("#picked")).not_to_contain_text("Kumamoto")
+    expect(page.locator("#overview")).to_contain_text(re.compile(r"Not counted: 1[12]0,000,000 people"))
     assert page.locator(f'.leaflet-tile[src*="/events/{event_id}/"]').count() == 0
     expect_only_tiles_of(page, next_id, 1)
     expect(page.locator(".place-name span", has_text=re.compile("^(Sendai|Miyagi)$"))).to_be_visible()

@@ -20,7 +20,7 @@ from ..models import STANDING, Event
 from ..published import open_report
 from ..rounding import approximate
 from ..sums import Sums
-from ..wording import caveats, event_title, jst, notices
+from ..wording import caveats, event_title, jst, method_name, notices
 
 _EVENTS_OFFERED, _MUNICIPALITIES_SHOWN = 100, 10
 _NOT_CARRIED = {"csrfmiddlewaretoken", "event"}
@@ -49,7 +49,7 @@ def preview_view(request: HttpRequest) -> HttpResponse:
     form = _EventForm(initial={"event": event and event.pk})
     form.fields["event"].choices = [(pk, _label(event)) for pk, event in events.items()]
     carried = [(name, value) for name, value in request.POST.items() if name not in _NOT_CARRIED]
-    context = {"method": exported, "plot": curve_plot(exported), "form": form, "carried": carried}
+    context = {"name": method_name(exported), "plot": curve_plot(exported), "form": form, "carried": carried}
     return admin_page(
         methods, request, template, title, **context, **(_compare(event, exported) if event else {})
     )
@@ -76,4 +76,5 @@ def _compare(event: Event, exported: dict[str, Any]) -> dict[str, Any]:
         damage = [previewed[code]["damage"][method.slug], *(published[m["slug"]] for m in report.methods)]
         counts = [figures[level] for figures in damage for level in DAMAGE_LEVELS]
         rows.append((areas_by_code()[code].full_name, ["-" if n is None else approximate(n) for n in counts]))
-    return {"report": report, "rows": rows, "notes": notices(event) + caveats(report.summary)}
+    names = list(map(method_name, report.methods))
+    return {"report": report, "names": names, "rows": rows, "notes": notices(event) + caveats(report.summary)}

@@ -8,6 +8,7 @@ import { Timeline } from "./timeline.js";
 
 const AGES = [["day", 86400], ["hour", 3600], ["minute", 60], ["second", 1]];
 const AGE_FORMAT = new Intl.RelativeTimeFormat(document.documentElement.lang, { style: "short" });
+const NO_PLACE = { map: "", at: "", region: "", find: "", within: "" };
 
 let state = stateOf(document);
 let shownPath = location.pathname;
@@ -27,8 +28,8 @@ function change(changes, path) {
 function receive(fresh) {
   const next = stateOf(fresh);
   const isNewEarthquake = next.event !== state.event && location.pathname === shownPath;
-  if (isNewEarthquake && (parameter("map") || parameter("at"))) {
-    change({ map: "", at: "" }); // the reader was looking at where the last one was
+  if (isNewEarthquake && Object.keys(NO_PLACE).some(parameter)) {
+    change(NO_PLACE); // the reader was looking at where the last one was
     return;
   }
   state = next;
