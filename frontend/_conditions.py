@@ -34,5 +34,5 @@ def _described(method: dict[str, Any], damage: dict[str, float | None]) -> dict[
         "name": method_name(method),
         "source": " ".join(dict.fromkeys(filter(None, sources))),
         "reliability": ", ".join(str(label) for kind, label in Reliability.choices if kind in used),
-        **{level: "-" if (count := damage[level]) is None else approximate(count) for level in DAMAGE_LEVELS},
+        **{level: approximate(damage[level]) for level in DAMAGE_LEVELS},
     }

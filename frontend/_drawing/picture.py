@@ -70,7 +70,8 @@ def _around_region(code: str) -> Frame:
 def _draw_borders(colours: NDArray, codes: NDArray, view: _View, region: str) -> None:
     border = np.frombuffer(bytes.fromhex(BORDER_COLOUR), np.uint8)
     if view.is_close:
-        colours[_edges(codes)] = colours[_edges(codes)] // 2 + border // 2
+        edge = _edges(codes)
+        colours[edge] = colours[edge] // 2 + border // 2
     colours[_edges(codes // 1000)] = border
     if region:
         edge = _edges(codes // 10 ** (5 - len(region)) == int(region))

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from hazard.events.documents import cell_document
 from hazard.events.published import PublishedReport
-from hazard.events.rounding import approximate
+from hazard.events.rounding import approximate, written_range
 from hazard.inventory.models import Structure
 from hazard.inventory.places import Area, areas_by_code, find_areas, why_not_found
 from hazard.science import mesh
@@ -64,7 +64,7 @@ def _found(text: str) -> Pick:
 
 def _described(cell: dict[str, Any], slugs: list[str]) -> dict[str, Any]:
     def ranges(damage: list[dict[str, Any]]) -> list[str]:
-        return [_range([method[level] for method in damage]) for level in DAMAGE_LEVELS]
+        return [written_range((method[level] for method in damage), _small) for level in DAMAGE_LEVELS]
 
     rows = [
         (
@@ -80,11 +80,6 @@ def _described(cell: dict[str, Any], slugs: list[str]) -> dict[str, Any]:
     frame = Frame(lat - half_height, lon - half_width, lat + half_height, lon + half_width)
     pgv = None if cell["pgv_cm_s"] is None else _small(cell["pgv_cm_s"])
     return cell | {"rows": rows, "frame": frame, "people": _small(cell["people"]), "pgv_cm_s": pgv}
-
-
-def _range(counts: list[float | None]) -> str:
-    known = [count for count in counts if count is not None]
-    return "–".join(dict.fromkeys(_small(end(known)) for end in (min, max))) if known else "-"
 
 
 def _small(count: float) -> str:

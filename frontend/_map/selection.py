@@ -8,7 +8,7 @@ from typing import Any
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
-from hazard.events.models import STANDING, Event, Kind
+from hazard.events.models import Event, Kind
 from hazard.events.search import search_events
 
 _EVENTS_PER_PAGE, _NEWS_FOR = 30, timedelta(hours=1)
@@ -40,7 +40,7 @@ class Selection:
 
 def newest_event() -> Event | None:
     """A drill or replay never displaces a real earthquake in progress."""
-    standing = Event.objects.with_headlines().filter(status__in=STANDING).exclude(latest_report=None)
+    standing = Event.objects.with_headlines().standing_with_a_report()
     return standing.filter(kind=Kind.LIVE, status=Event.Status.ACTIVE).first() or standing.first()
 
 

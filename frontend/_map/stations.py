@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from django.utils.translation import get_language, gettext_lazy
 from django.utils.translation import gettext as _
 
+from hazard.events.documents import station_rows
 from hazard.events.placement import POSITION_FLAGS
 from hazard.events.published import PublishedReport
 from hazard.events.rounding import one_decimal
@@ -40,8 +41,7 @@ class Marker(NamedTuple):
 
 def markers(report: PublishedReport) -> list[Marker]:
     """The most important first, since one that would overprint another is left out."""
-    columns = report.estimate.stations
-    rows = [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
+    rows = station_rows(report.estimate)
     observed = sorted((r for r in rows if r["precision"] != "lower_bound"), key=lambda row: -row["intensity"])
     placed = [marker for marker in rejected(report) if marker.lat is not None]
     return [*not_received(report), *placed, *map(_observed, observed)]

@@ -35,7 +35,7 @@ def timeline(event: Event, number: int) -> dict[str, Any]:
             _chart(_("Stations"), f"{stations[shown]:,}", [(n, n) for n in stations]),
             _chart(
                 people_at("5-"),
-                "-" if people[shown] is None else approximate(people[shown]),
+                approximate(people[shown]),
                 [None if n is None else (n, n) for n in people],
             ),
             _chart(

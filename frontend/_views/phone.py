@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.gzip import gzip_page
@@ -12,7 +12,7 @@ from hazard.alerts.links import find_by_token
 from hazard.alerts.models import Mail, Subscriber
 from hazard.events import wording
 from hazard.events.models import Event
-from hazard.events.published import PublishedReport, open_report
+from hazard.events.published import PublishedReport
 from hazard.inventory.places import NATION, Area, areas_by_code, find_areas, why_not_found
 from hazard.science import scale
 
@@ -21,6 +21,7 @@ from .._map.selection import newest_event, surviving_event
 from .._map.state import ViewForm, faults_in
 from .._regions import RegionRow, nation_row, worst_hit_rows
 from .._report_urls import translated_url
+from .common import report_or_404
 
 _MUNICIPALITIES_SHOWN, _CANDIDATES_SHOWN, _MAILS_SHOWN = 10, 12, 20
 
@@ -46,21 +47,9 @@ def phone_page(request: HttpRequest, id: int | None = None) -> HttpResponse:
     }
     if event and event.latest_report_id:
         subscribed = [areas_by_code()[code] for code in reader.thresholds()] if reader else []
-        context |= _report_context(
-            event, _report(event, view["report"]), found if len(found) == 1 else [], subscribed
-        )
+        report = report_or_404(event.pk, view["report"] or event.latest_report.number)
+        context |= _report_context(event, report, found if len(found) == 1 else [], subscribed)
     return render(request, "frontend/phone.html", context)
-
-
-def _report(event: Event, number: int | None) -> PublishedReport:
-    report_id = (
-        event.reports.filter(number=number).values_list("pk", flat=True).first()
-        if number
-        else event.latest_report_id
-    )
-    if not report_id:
-        raise Http404("No such report")
-    return open_report(report_id)
 
 
 def _report_context(

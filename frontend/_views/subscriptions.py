@@ -15,7 +15,6 @@ from hazard.alerts import subscriptions
 from hazard.alerts.links import find_by_token, signed_key, token_for
 from hazard.alerts.models import Signup, Subscriber
 from hazard.alerts.tasks import request_dispatch
-from hazard.events.wording import threshold_choices
 from hazard.inventory.places import areas_by_code
 
 from .._subscription_forms import PreferencesForm, SignupForm, area_forms
@@ -38,7 +37,7 @@ def subscribe(request: HttpRequest) -> HttpResponse:
     request_dispatch()
     context = {
         "email": form.cleaned_data["email"],
-        "chosen": _listed(areas.thresholds()),
+        "chosen": subscriptions.described(areas.thresholds()),
         "mapped": [row.area for row in areas if row.area and row.area.found_by],
         "limit": subscriptions.SIGNUPS_PER_ADDRESS_AND_DAY,
     }
@@ -52,7 +51,9 @@ def confirm(request: HttpRequest, token: str) -> HttpResponse:
     if not signup or subscriptions.is_expired(signup):
         return _page(request, "dead_link", status=404)
     if request.method != "POST" and not signup.is_used:
-        return _page(request, "confirm", signup=signup, chosen=_listed(dict(signup.thresholds)))
+        return _page(
+            request, "confirm", signup=signup, chosen=subscriptions.described(dict(signup.thresholds))
+        )
     subscriber = subscriptions.confirm_signup(signup)
     return _to_settings(subscriber) if subscriber else _page(request, "dead_link", status=404)
 
@@ -102,11 +103,6 @@ def _form_page(request: HttpRequest, name: str, **context: Any) -> HttpResponse:
 
 def _to_settings(subscriber: Subscriber) -> HttpResponse:
     return redirect(reverse("frontend:manage", args=[token_for(subscriber, "manage")]) + "?saved")
-
-
-def _listed(thresholds: dict[str, str]) -> list[tuple[str, str]]:
-    areas, labels = areas_by_code(), dict(threshold_choices())
-    return [(areas[code].full_name, labels[name]) for code, name in thresholds.items()]
 
 
 def _client(request: HttpRequest) -> str:

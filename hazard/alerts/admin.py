@@ -10,14 +10,13 @@ from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 from django.utils.translation import gettext_lazy as _
 
-from hazard.events.wording import threshold_choices
-from hazard.inventory.admin.base import LabelledFormSet, ReadOnly
+from hazard.inventory.admin.base import EditedWithItsParent, LabelledFormSet, ReadOnly
 from hazard.inventory.places import areas_by_code, find_areas, why_not_found
 
 from .letters import write_letter
 from .models import Mail, Subscriber, Subscription
 from .outbox import retry_now
-from .subscriptions import trim_waiting_mail
+from .subscriptions import described, trim_waiting_mail
 
 _CANDIDATES_NAMED = 8
 
@@ -43,16 +42,11 @@ class SubscriptionForm(forms.ModelForm):
         return text
 
 
-class SubscriptionInline(admin.TabularInline):
+class SubscriptionInline(EditedWithItsParent, admin.TabularInline):
     model, form, formset = Subscription, SubscriptionForm, LabelledFormSet
     fields = ["area", "threshold"]
     extra, min_num = 0, 1
     classes = ["plain-rows"]
-
-    def _may_edit_the_subscriber(self, request: HttpRequest, obj: Any = None) -> bool:
-        return request.user.has_perm(f"alerts.{'change' if obj else 'add'}_subscriber")
-
-    has_add_permission = has_change_permission = has_delete_permission = _may_edit_the_subscriber
 
 
 @admin.register(Subscriber)
@@ -76,10 +70,7 @@ class SubscriberAdmin(admin.ModelAdmin):
 
     @admin.display(description=_("areas"))
     def areas(self, subscriber: Subscriber) -> str:
-        areas, labels = areas_by_code(), dict(threshold_choices())
-        return "; ".join(
-            f"{areas[code].full_name}: {labels[name]}" for code, name in subscriber.thresholds().items()
-        )
+        return "; ".join(f"{area}: {threshold}" for area, threshold in described(subscriber.thresholds()))
 
 
 @admin.register(Mail)

@@ -11,13 +11,12 @@ from hazard.events import wording
 from hazard.events.models import Event, Kind
 from hazard.events.published import PublishedReport, open_report
 from hazard.events.rounding import approximate, damage_range
-from hazard.events.wording import threshold_choices
 from hazard.inventory.places import areas_by_code
 from hazard.science import scale
 
 from .links import link_for, phone_link
 from .models import Mail, Signup
-from .subscriptions import SIGNUP_LIFETIME, subscriber_of
+from .subscriptions import SIGNUP_LIFETIME, described, subscriber_of
 
 _MUNICIPALITIES_NAMED = 5
 
@@ -35,11 +34,10 @@ def write_letter(mail: Mail, event: Event | None) -> Letter:
 
 
 def _confirmation(signup: Signup) -> tuple[str, list[str]]:
-    areas, thresholds = areas_by_code(), dict(threshold_choices())
     hours = {"hours": SIGNUP_LIFETIME.total_seconds() / 3600}
     lines = [
         _("Someone asked for earthquake alerts to be sent to this address, for:"),
-        *(f"- {areas[code].full_name}: {thresholds[name]}" for code, name in signup.thresholds),
+        *(f"- {area}: {threshold}" for area, threshold in described(dict(signup.thresholds))),
         "",
         _("To start them, open this link within %(hours)d hours and confirm:") % hours,
         link_for(signup, "confirm"),

@@ -9,6 +9,8 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from hazard.events.models import Kind
+from hazard.events.wording import threshold_choices
+from hazard.inventory.places import areas_by_code
 
 from ._rules import CONFIRMATION_PRIORITY, Outline, meets_a_threshold
 from .models import Mail, Signup, Subscriber, Subscription
@@ -97,6 +99,12 @@ def trim_waiting_mail(subscriber: Subscriber) -> None:
             waiting.filter(pk=pk).update(picture=kept)
         else:
             waiting.filter(pk=pk).delete()
+
+
+def described(thresholds: Mapping[str, str]) -> list[tuple[str, str]]:
+    """Each area's name and threshold, in the reader's language."""
+    areas, labels = areas_by_code(), dict(threshold_choices())
+    return [(areas[code].full_name, labels[name]) for code, name in thresholds.items()]
 
 
 def forget_old_signups() -> None:

@@ -68,7 +68,7 @@ def compute_estimate(evidence: Evidence, dataset: Dataset, conditions: dict[str,
     sums = Sums.from_impact(impact, grid.municipality_codes, [method.slug for method in methods])
     used = [reading for reading in evidence.readings if reading.precision != "lower_bound"]
     observed = [reading.intensity for reading in used]
-    hypocentre = evidence.hypocentre
+    hypocentre, conflicts = evidence.hypocentre, _in_conflict(evidence.readings)
     summary = {
         "origin_time": _in_jst(evidence.origin_time),
         "hypocentre": asdict(hypocentre) | {"time": _in_jst(hypocentre.time)} if hypocentre else None,
@@ -80,7 +80,7 @@ def compute_estimate(evidence: Evidence, dataset: Dataset, conditions: dict[str,
         "stations": {
             "used": len(used),
             "approximately_placed": sum(r.position_source in POSITION_FLAGS for r in used),
-            "pgv_in_conflict": len(_in_conflict(evidence.readings)),
+            "pgv_in_conflict": len(conflicts),
             "rejected": [asdict(rejection) for rejection in evidence.rejected],
             "not_received": [
                 {"station": r.station, "name": r.name, "lat": r.lat, "lon": r.lon, "at_least": "5-"}
@@ -91,7 +91,7 @@ def compute_estimate(evidence: Evidence, dataset: Dataset, conditions: dict[str,
         **sums.national_figures(),
         "dataset": describe_dataset(dataset),
     }
-    summary["warnings"] = _warnings(evidence, stations, sums, summary)
+    summary["warnings"] = _warnings(evidence, stations, sums, summary, conflicts)
     return Estimate(dataset, conditions, summary, stations, sums)
 
 
@@ -132,14 +132,16 @@ def _in_jst(time: datetime | None) -> str | None:
     return time.astimezone(JST).isoformat() if time else None
 
 
-def _warnings(evidence: Evidence, stations: StationTable, sums: Sums, summary: dict[str, Any]) -> list[str]:
+def _warnings(
+    evidence: Evidence, stations: StationTable, sums: Sums, summary: dict[str, Any], conflicts: list[Reading]
+) -> list[str]:
     warnings = []
     if lost := stronger_rejection(summary):
         warnings.append(
             f"A rejected reading is stronger than any that was used: {lost['station']}, "
             f"class {scale.class_of(lost['intensity'])}."
         )
-    if conflicts := _in_conflict(evidence.readings):
+    if conflicts:
         warnings.append(
             f"Stations whose PGV, which is used, contradicts their intensity: {len(conflicts):,}. "
             f"The first, {conflicts[0].station}, has {conflicts[0].pgv_cm_s:g} cm/s."

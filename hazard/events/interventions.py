@@ -16,14 +16,16 @@ from .store import head_of
 from .streams import lock_stream
 from .tasks import request_report
 
+_IS_FINAL = {Event.Status.ACTIVE: False, Event.Status.FINAL: True}
+
 
 def withdraw(event: Event, reason: str) -> bool:
     if not reason:
         raise ValueError("A withdrawal needs a reason")
     withdrawn = {"status": Event.Status.WITHDRAWN, "withdrawn_because": reason}
-    active, final = (Event.objects.filter(status=status) for status in STANDING)
-    return _change(event, active, **withdrawn) or _change(
-        event, final, withdrawn_when_final=True, **withdrawn
+    return any(
+        _change(event, Event.objects.filter(status=status), withdrawn_when_final=is_final, **withdrawn)
+        for status, is_final in _IS_FINAL.items()
     )
 
 
@@ -35,8 +37,8 @@ def reinstate(event: Event) -> bool:
     by_operator = Event.objects.filter(status=Event.Status.WITHDRAWN).exclude(withdrawn_because="")
     undone = {"withdrawn_because": "", "withdrawn_when_final": False}
     return any(
-        _change(event, by_operator.filter(withdrawn_when_final=was_final), status=status, **undone)
-        for was_final, status in ((True, Event.Status.FINAL), (False, Event.Status.ACTIVE))
+        _change(event, by_operator.filter(withdrawn_when_final=is_final), status=status, **undone)
+        for status, is_final in _IS_FINAL.items()
     )
 
 

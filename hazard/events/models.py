@@ -5,6 +5,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.utils.translation import gettext_lazy as _
 
+from hazard.formats.values import LAT_RANGE, LON_RANGE
 from hazard.inventory.models import Dataset
 
 
@@ -84,6 +85,9 @@ class EventQuerySet(models.QuerySet):
         """With the latest report's summary, and without the bulky columns."""
         bulky = (f"latest_report__{column}" for column in ("conditions", "stations", "sums", "shaken"))
         return self.select_related("latest_report").defer("conditions", *bulky)
+
+    def standing_with_a_report(self) -> "EventQuerySet":
+        return self.filter(status__in=STANDING).exclude(latest_report=None)
 
 
 class Event(models.Model):
@@ -229,8 +233,8 @@ class Drill(models.Model):
         INTRASLAB = "intraslab", _("Intraslab")
 
     place = models.CharField(_("place"), max_length=100, blank=True)
-    lat = models.FloatField(_("latitude"), validators=_between(20, 47))
-    lon = models.FloatField(_("longitude"), validators=_between(122, 155))
+    lat = models.FloatField(_("latitude"), validators=_between(*LAT_RANGE))
+    lon = models.FloatField(_("longitude"), validators=_between(*LON_RANGE))
     depth_km = models.FloatField(_("depth (km)"), default=10, validators=_between(0, 200))
     magnitude = models.FloatField(_("magnitude"), validators=_between(4, 9.5))
     source_type = models.CharField(_("type"), max_length=10, choices=SourceType, default=SourceType.CRUSTAL)

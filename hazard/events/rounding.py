@@ -1,11 +1,12 @@
 """Figures as people should read them: two significant digits, and a range in place of one method."""
 
 import math
+from collections.abc import Callable, Iterable
 from typing import Any
 
 
-def approximate(count: float) -> str:
-    return f"{round(float(f'{count:.2g}')):,}"
+def approximate(count: float | None) -> str:
+    return "-" if count is None else f"{round(float(f'{count:.2g}')):,}"
 
 
 def one_decimal(intensity: float) -> str:
@@ -20,7 +21,11 @@ def percentage(ratio: float) -> str:
 
 def damage_range(damage: dict[str, dict[str, Any]], level: str) -> str:
     """From the lowest method to the highest. `level` is any key of a method's figures."""
-    known = [figures[level] for figures in damage.values() if figures[level] is not None]
     written = percentage if level.endswith("_ratio") else approximate
-    ends = dict.fromkeys(written(end(known)) for end in (min, max)) if known else ["-"]
-    return "–".join(ends)
+    return written_range((figures[level] for figures in damage.values()), written)
+
+
+def written_range(numbers: Iterable[float | None], written: Callable[[float], str]) -> str:
+    """The lowest and the highest that are known, once where they read the same."""
+    known = [number for number in numbers if number is not None]
+    return "–".join(dict.fromkeys(written(end(known)) for end in (min, max))) if known else "-"

@@ -12,8 +12,8 @@ from .records import JST, FormatError, Precision
 
 MAX_TEXT_LENGTH = 100
 YEARS = range(1900, 2200)
+LAT_RANGE, LON_RANGE, AVS30_RANGE_M_S = (20, 47), (122, 155), (50, 4000)
 
-_LAT_RANGE, _LON_RANGE = (20.0, 47.0), (122.0, 155.0)
 _DASHES = str.maketrans("−‐‑‒–—ー", "-------")
 _UNSTORABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _INVISIBLE = re.compile(r"[\u200b-\u200f\u2060\ufeff]")
@@ -86,7 +86,7 @@ def avs30_m_s(text: str) -> float | None:
     """Blank is unknown, and so are J-SHIS's 0 and the usual marks for no data, such as NaN and -999."""
     if plain(text).lower() in _NO_DATA or number("avs30", text) <= 0:
         return None
-    return number("avs30", text, 50, 4000)
+    return number("avs30", text, *AVS30_RANGE_M_S)
 
 
 def intensity_if_any(text: str) -> float | None:
@@ -129,4 +129,4 @@ def time(field: str, text: str) -> datetime:
 
 
 def _in_japan(lat: float, lon: float) -> bool:
-    return _LAT_RANGE[0] <= lat <= _LAT_RANGE[1] and _LON_RANGE[0] <= lon <= _LON_RANGE[1]
+    return LAT_RANGE[0] <= lat <= LAT_RANGE[1] and LON_RANGE[0] <= lon <= LON_RANGE[1]

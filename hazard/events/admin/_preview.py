@@ -16,7 +16,7 @@ from hazard.inventory.places import NATION, areas_by_code
 from hazard.science.fragility import DAMAGE_LEVELS
 from hazard.science.impact import sum_impact
 
-from ..models import STANDING, Event
+from ..models import Event
 from ..published import open_report
 from ..rounding import approximate
 from ..sums import Sums
@@ -56,7 +56,7 @@ def preview_view(request: HttpRequest) -> HttpResponse:
 
 
 def _strongest_events() -> list[Event]:
-    reported = Event.objects.with_headlines().filter(status__in=STANDING).exclude(latest_report=None)
+    reported = Event.objects.with_headlines().standing_with_a_report()
     return list(reported.order_by("-latest_report__summary__max_intensity", "-pk")[:_EVENTS_OFFERED])
 
 
@@ -75,6 +75,6 @@ def _compare(event: Event, exported: dict[str, Any]) -> dict[str, Any]:
         published = report.figures(code)["damage"]
         damage = [previewed[code]["damage"][method.slug], *(published[m["slug"]] for m in report.methods)]
         counts = [figures[level] for figures in damage for level in DAMAGE_LEVELS]
-        rows.append((areas_by_code()[code].full_name, ["-" if n is None else approximate(n) for n in counts]))
+        rows.append((areas_by_code()[code].full_name, list(map(approximate, counts))))
     names = list(map(method_name, report.methods))
     return {"report": report, "names": names, "rows": rows, "notes": notices(event) + caveats(report.summary)}

@@ -15,10 +15,14 @@ from ..models import Station
 from ._reasons import ask_for_a_reason
 
 
+def _optional_number(label: str, lowest: float, highest: float) -> forms.FloatField:
+    return forms.FloatField(label=label, min_value=lowest, max_value=highest, required=False)
+
+
 class StationForm(forms.ModelForm):
-    lat = forms.FloatField(label=_("Latitude"), min_value=20, max_value=47, required=False)
-    lon = forms.FloatField(label=_("Longitude"), min_value=122, max_value=155, required=False)
-    avs30_m_s = forms.FloatField(label="AVS30 (m/s)", min_value=50, max_value=4000, required=False)
+    lat = _optional_number(_("Latitude"), *values.LAT_RANGE)
+    lon = _optional_number(_("Longitude"), *values.LON_RANGE)
+    avs30_m_s = _optional_number("AVS30 (m/s)", *values.AVS30_RANGE_M_S)
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)

@@ -18,22 +18,16 @@ from ..methods import export_method, import_method, record_version
 from ..models import FragilityCurve, FragilityMethod
 from ._method_forms import CurveFormSet, ImportForm, MethodForm
 from ._method_history import VersionInline
-from .base import admin_page, require
+from .base import EditedWithItsParent, admin_page, require
 from .curve_plot import curve_plot
 
 
-class CurveInline(admin.TabularInline):
+class CurveInline(EditedWithItsParent, admin.TabularInline):
     model, formset = FragilityCurve, CurveFormSet
     classes = ["curves", "plain-rows"]
 
     def get_extra(self, request: HttpRequest, obj: Any = None, **options: Any) -> int:
         return 0 if obj else len(BUILDING_CLASSES)
-
-    def _may_edit_the_method(self, request: HttpRequest, obj: Any = None) -> bool:
-        """Curves are valid only as a set, so they have no permissions of their own."""
-        return request.user.has_perm(f"inventory.{'change' if obj else 'add'}_fragilitymethod")
-
-    has_add_permission = has_change_permission = has_delete_permission = _may_edit_the_method
 
     def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return True

@@ -18,6 +18,18 @@ class ReadOnly:
     has_change_permission = has_delete_permission = has_add_permission
 
 
+class EditedWithItsParent:
+    """For inline rows that mean nothing alone, and so have no permissions of their own."""
+
+    parent_model: Any
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        parent = self.parent_model._meta
+        return request.user.has_perm(f"{parent.app_label}.{'change' if obj else 'add'}_{parent.model_name}")
+
+    has_change_permission = has_delete_permission = has_add_permission
+
+
 class LabelledFormSet(forms.BaseInlineFormSet):
     """The inputs of a tabular inline have no <label> for a screen reader."""
 
