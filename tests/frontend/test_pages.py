@@ -193,3 +193,10 @@ def test_figures_have_two_significant_digits():
 
 def test_ratios_have_two_too_and_a_small_one_is_not_zero():
     assert list(map(percentage, (0.1234, 0.0042, 0.0002, 0))) == ["12%", "0.42%", "<0.1%", "0%"]
+
+
+def test_the_link_to_a_newer_earthquake_leaves_the_last_ones_place_behind(api, client):
+    (older,) = api.post(shock(SENDAI, 5))["events"]
+    (newer,) = api.post(shock(TOKYO, 5, after_s=86400))["events"]
+    page = client.get(f"/events/{older}/?region=04100&within=04&find=Sendai&layer=exposure").text
+    assert f'id="newer" href="/events/{newer}/?layer=exposure"' in page
