@@ -23,7 +23,7 @@ def run(telegram: bytes, installation: Installation) -> None:
     ):
         with installation.serving() as site:
             days = (first_day + timedelta(number) for number in range(_EARTHQUAKES))
-            seconds = [_post_and_watch(site, moved_to(telegram, day), token) for day in days]
+            seconds = [post_and_watch(site, moved_to(telegram, day), token) for day in days]
             workers = [
                 pid
                 for pid, command in processes_of(installation.home).items()
@@ -50,7 +50,7 @@ def moved_to(telegram: bytes, day: date) -> bytes:
     return dated.replace(b"20110311", f"{day:%Y%m%d}".encode())
 
 
-def _post_and_watch(site: Site, telegram: bytes, token: str) -> float:
+def post_and_watch(site: Site, telegram: bytes, token: str) -> float:
     started = time.perf_counter()
     (event_id,) = site.post(telegram, token)["events"]
     wait_for(lambda: site.get(f"/api/v1/events/{event_id}/reports/latest/"), interval_s=0.02)

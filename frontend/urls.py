@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from ._views import files, images, map, phone, subscriptions
+from ._views import files, images, map, phone, subscriptions, survey
 
 _of_a_report = [
     path("tiles/<slug:layer>/<int:z>/<int:x>/<int:y>.png", images.tile, name="tile"),
@@ -15,6 +15,15 @@ urlpatterns = [
     path("", map.map_page, name="home"),
     path("events/<int:id>/", map.map_page, name="event"),
     path("events/<int:id>/reports/<int:number>/", include(_of_a_report)),
+    path("events/<int:id>/survey/", survey.questionnaire, name="survey"),
+    path("events/<int:id>/felt/<slug:level>.csv", files.felt_table, name="felt-table"),
+    path(
+        "events/<int:id>/felt/tiles/<slug:layer>/<int:z>/<int:x>/<int:y>.png",
+        images.felt_tile,
+        name="felt-tile",
+    ),
+    path("survey/", survey.questionnaire, name="survey"),
+    path("survey/receipt/<str:token>/", survey.receipt_page, name="receipt"),
     path("m/", phone.phone_page, name="phone"),
     path("m/<int:id>/", phone.phone_page, name="phone"),
     path("subscribe/", subscriptions.subscribe, name="subscribe"),
@@ -25,4 +34,5 @@ urlpatterns = [
     path("_/markers/<int:id>/<int:number>.json", map.markers, name="markers"),
     path("_/regions/<slug:level>.json", images.regions, name="regions"),
     path("_/outlines/<slug:code>.json", images.outline, name="outline"),
+    path("_/towns/<int:row>/<int:col>.json", images.towns, name="towns"),
 ]

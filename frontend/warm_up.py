@@ -1,8 +1,11 @@
 """Does before the first request what would otherwise delay it."""
 
+from contextlib import suppress
+
 import numpy as np
 from django.template.loader import get_template
 
+from hazard.inventory.addresses import UnknownPlaceError, locate
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.methods import as_method, export_enabled_methods
 from hazard.inventory.places import areas_by_code
@@ -16,6 +19,8 @@ def warm_up_pages() -> None:
     areas_by_code()
     gzipped_regions(current_dataset(), "prefectures")
     get_template("frontend/map/page.html")
+    with suppress(UnknownPlaceError):
+        locate("東京都")
     for method in export_enabled_methods():
         cell_damage(
             np.zeros(1, np.float32), np.zeros((1, len(BUILDING_CLASSES)), np.float32), as_method(method)

@@ -2,6 +2,7 @@ import gc
 import logging
 import os
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from celery import Celery, signals
@@ -22,16 +23,27 @@ def _warm_up_before_forking(sender: Any, **_: Any) -> None:
     from hazard.alerts.outbox import warm_up as warm_up_mail
     from hazard.events.reporting import warm_up
 
+    queues = set(sender.app.amqp.queues.consume_from)
     try:
-        if set(sender.app.amqp.queues.consume_from) == {"mail"}:
+        if queues == {"mail"}:
             warm_up_mail()
-            os.nice(10)  # reports come first
+            _give_way(10)  # reports come first
+        elif queues == {"surveys"}:
+            _give_way(15)  # and mail second
         else:
             warm_up()
     except Exception:
         logging.getLogger(__name__).exception("The warm-up failed, so the first report will be slow")
     connections.close_all()
     gc.freeze()
+
+
+def _give_way(niceness: int) -> None:
+    """Linux shares the cores among sessions first, so a session's leader must lower that share too."""
+    os.nice(niceness)
+    if os.getsid(0) == os.getpid():
+        with suppress(OSError):
+            Path("/proc/self/autogroup").write_text(str(niceness))
 
 
 @signals.worker_shutdown.connect

@@ -8,8 +8,10 @@ from django.db.migrations.executor import MigrationExecutor
 
 from hazard.alerts.models import Subscriber
 from hazard.alerts.subscriptions import change_subscription
-from hazard.inventory.models import Dataset
-from hazard.inventory.starter import load_starter_data
+from hazard.inventory.models import Dataset, TownList
+from hazard.inventory.starter import load_starter_data, load_town_lists
+from surveys.models import QuestionnaireVersion
+from surveys.questions import load_starter_questions
 
 from .home import stored_secret
 
@@ -28,6 +30,10 @@ def prepare_database() -> None:
             call_command("migrate", verbosity=0, interactive=False)
         if not Dataset.objects.exists():
             load_starter_data()
+        if not TownList.objects.exists():
+            load_town_lists()
+        if not QuestionnaireVersion.objects.exists():
+            load_starter_questions()
         cursor.execute(f"SELECT pg_advisory_unlock({_LOCK})")
 
 

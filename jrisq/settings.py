@@ -15,15 +15,18 @@ from .home import home_folder, stored_secret
 from .mail_settings import smtp_settings
 from .services.selection import server_url
 
+_CENTURY_DAYS = 36_500
 
-def _number(variable: str, default: float, lowest: float = 0) -> float:
+
+def _number(variable: str, default: float, lowest: float = 0, highest: float = math.inf) -> float:
     text = os.environ.get(variable) or str(default)
     try:
-        if lowest <= float(text) < math.inf:
+        if lowest <= float(text) < highest:
             return float(text)
     except ValueError:
         pass
-    raise ImproperlyConfigured(f"{variable} must be a number of at least {lowest:g}, not {text!r}")
+    limit = f" and below {highest:g}" if highest < math.inf else ""
+    raise ImproperlyConfigured(f"{variable} must be a number of at least {lowest:g}{limit}, not {text!r}")
 
 
 # With Python's default, imports and large batches spend a fifth of their time collecting nothing.
@@ -36,6 +39,9 @@ JRISQ_TRIGGER_WINDOW_S = _number("JRISQ_TRIGGER_WINDOW_S", 60)
 JRISQ_QUIET_PERIOD_S = _number("JRISQ_QUIET_PERIOD_S", 600)
 JRISQ_COAST_KM = _number("JRISQ_COAST_KM", 10)
 JRISQ_REACH_KM = _number("JRISQ_REACH_KM", 50, lowest=1)
+JRISQ_SURVEY_OPEN_DAYS = _number("JRISQ_SURVEY_OPEN_DAYS", 7, highest=_CENTURY_DAYS)
+JRISQ_SURVEY_EXACT_DAYS = _number("JRISQ_SURVEY_EXACT_DAYS", 30, highest=_CENTURY_DAYS)
+JRISQ_SURVEY_PER_MINUTE = int(_number("JRISQ_SURVEY_PER_MINUTE", 600, lowest=1))
 
 SECRET_KEY = os.environ.get("JRISQ_SECRET_KEY") or stored_secret(JRISQ_HOME / "secret-key", 48)
 JRISQ_SITE_URL = (os.environ.get("JRISQ_SITE_URL") or "http://127.0.0.1:8000").rstrip("/")
@@ -62,6 +68,8 @@ try:
     }
 except ValueError:
     raise ImproperlyConfigured("DATABASE_URL must look like postgres://user:password@host/name") from None
+# Django binds its own parameters, so this touches only what `fetch_prepared` runs.
+DATABASES["default"].setdefault("OPTIONS", {}).setdefault("prepare_threshold", 5)
 # The warning is about spatial references from strangers, and GDAL is given none.
 SILENCED_SYSTEM_CHECKS = ["gis.W001"]
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -69,6 +77,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 INSTALLED_APPS = [
     "jrisq",
     "frontend",
+    "surveys",
     "hazard.alerts",
     "hazard.events",
     "hazard.inventory",
@@ -158,7 +167,7 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_PROC_ALIVE_TIMEOUT = 300  # a process warms up before it takes tasks
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_IMPORTS = ["hazard.events.scheduled_drills"]
-CELERY_TASK_ROUTES = {"hazard.alerts.*": {"queue": "mail"}}
+CELERY_TASK_ROUTES = {"hazard.alerts.*": {"queue": "mail"}, "surveys.*": {"queue": "surveys"}}
 CELERY_BEAT_SCHEDULE = {
     task: {"task": task, "schedule": interval_s, "options": {"expires": 10}}
     for task, interval_s in {
@@ -167,6 +176,8 @@ CELERY_BEAT_SCHEDULE = {
         "hazard.events.scheduled_drills.play_due_steps": 1,
         "hazard.alerts.tasks.dispatch": 1,
         "hazard.alerts.tasks.tidy": 600,
+        "surveys.tasks.refresh": 2,
+        "surveys.tasks.coarsen": 600,
     }.items()
 }
 

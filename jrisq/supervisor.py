@@ -1,4 +1,4 @@
-"""Runs the web server, the two workers and the scheduler, and restarts whichever dies."""
+"""Runs the web server, the workers and the scheduler, and restarts whichever dies."""
 
 import ctypes
 import logging
@@ -48,9 +48,13 @@ class Supervisor:
         self._commands = {
             "worker": [*worker, f"--hostname={self._worker_name}", "--queues=celery", "--concurrency=2"],
             "mail worker": [*worker, f"--hostname=mail-{self._worker_name}", "--queues=mail", "--pool=solo"],
+            "survey worker": [
+                *worker, f"--hostname=surveys-{self._worker_name}", "--queues=surveys", "--pool=solo",
+            ],
             "web server": [
                 "gunicorn", "jrisq.wsgi", f"--bind=fd://{listener.fileno()}", "--preload", "--workers=2",
                 "--threads=4", "--graceful-timeout=3", "--log-level=warning", "--no-control-socket",
+                "--worker-class=jrisq._web_worker.WebWorker",
             ],
             "scheduler": [*celery, "beat", "--scheduler=celery.beat:Scheduler"],
         }  # fmt: skip

@@ -20,6 +20,7 @@ admin.site.enable_nav_sidebar = False  # the tables need the width
 urlpatterns = [
     path("healthz", healthz, name="healthz"),
     path("api/v1/", include("hazard.events.api.urls")),
+    path("api/v1/", include("surveys.api.urls")),
     path("admin/", admin.site.urls),
     path("", include("frontend.urls")),
 ]

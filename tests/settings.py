@@ -15,6 +15,7 @@ for _name in list(os.environ):
             "JRISQ_SMTP",
             "JRISQ_SITE",
             "JRISQ_MAIL",
+            "JRISQ_SURVEY",
         )
     ):
         del os.environ[_name]

@@ -8,7 +8,7 @@ from django.core.management import call_command
 
 from tests.running import CHECKOUT
 
-PACKAGES = ("jrisq", "frontend", "hazard")
+PACKAGES = ("jrisq", "frontend", "surveys", "hazard")
 FOLDER = "jrisq/locale/ja/LC_MESSAGES"
 
 

@@ -5,7 +5,6 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from django import forms
 from django.utils.translation import gettext_lazy as _
 from numpy.typing import NDArray
 
@@ -101,25 +100,3 @@ class Layer:
         if self.is_ratio:
             return _RATIO_STEPS
         return (_BUILDING_STEPS if self.is_damage else _PEOPLE_STEPS)[self.level]
-
-
-def _class_choices() -> list[tuple[str, str]]:
-    return [(name, class_label(name)) for name in scale.CLASSES[1:]]
-
-
-class LayerForm(forms.Form):
-    layer = forms.ChoiceField(label=_("Layer"), choices=QUANTITIES, required=False)
-    level = forms.ChoiceField(label=_("Level"), choices=LEVELS, required=False)
-    method = forms.ChoiceField(label=_("Method"), required=False)
-    at_least = forms.ChoiceField(label=_("From intensity"), choices=_class_choices, required=False)
-
-    def __init__(self, data: Any, report: PublishedReport | None) -> None:
-        super().__init__(data)
-        methods = [(method["slug"], method_name(method)) for method in report.methods] if report else []
-        self.fields["method"].choices = [("", _("All methods")), *methods]
-
-    def chosen_layer(self) -> Layer:
-        """A field that is blank or wrong takes its default."""
-        self.is_valid()
-        chosen = {name: value for name, value in self.cleaned_data.items() if value}
-        return Layer(chosen.pop("layer", Layer.quantity), **chosen)

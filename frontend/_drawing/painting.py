@@ -22,7 +22,7 @@ _HATCH_PIXELS = 8
 class Painting(NamedTuple):
     pixels: NDArray  # positions in the palette
     palette: bytes
-    cells: NDArray  # -1 at sea
+    cells: NDArray  # -1 where it is clear
 
 
 def paint(report: PublishedReport, layer: Layer, lat: NDArray, lon: NDArray) -> Painting:

@@ -22,3 +22,4 @@ SEA_COLOUR, BORDER_COLOUR, INK_COLOUR = "CFDDE6", "3D4852", "17202A"
 # White for zero, then six steps from light to dark. Neither ramp is like JMA's.
 PEOPLE_COLOURS = ("FFFFFF", "E3F4D7", "B4E0A8", "72C69A", "2FA08F", "0F7079", "0A3F55")
 DAMAGE_COLOURS = ("FFFFFF", "FBE4EE", "F5B5D4", "E77DBB", "C4409F", "861A85", "440A5C")
+GRADE_COLOURS = DAMAGE_COLOURS[::2]  # reported damage, from none to severe

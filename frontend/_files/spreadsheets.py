@@ -1,8 +1,6 @@
-"""A report's tables as CSV that Japanese Excel opens as it is."""
+"""An event's tables as CSV that Japanese Excel opens as it is."""
 
-import csv
-import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 from django.utils.translation import get_language
@@ -13,15 +11,17 @@ from hazard.events.documents import station_rows
 from hazard.events.models import Event
 from hazard.events.placement import POSITION_FLAGS
 from hazard.events.published import PublishedReport
+from hazard.formats.spreadsheet import csv_chunks
 from hazard.inventory.places import areas_by_code
 from hazard.science import scale
+from surveys.felt import felt_map
 
 from .._drawing.layers import QUANTITIES
+from .._map.felt_panel import felt_notes, grade_label
 from .._map.stations import rejection_text
 
 TABLES = ("prefectures", "municipalities", "stations")
 
-_FORMULA_STARTS = tuple("=+-@＝＋－＠")
 _DAMAGE_KEYS = [key for key in QUANTITIES if "destroyed" in key]
 
 
@@ -34,23 +34,39 @@ def table_csv(event: Event, report: PublishedReport, table: str) -> bytes:
     if table != "stations":
         notes += wording.assumptions(summary)
     labels = {
-        _("Earthquake"): f"{wording.jst(summary['origin_time'])} {wording.event_title(summary)}",
+        _("Earthquake"): _earthquake(summary),
         _("Report"): report.number,
         _("Kind"): event.get_kind_display(),
         _("Notes"): " ".join([*notes, wording.disclaimer()]),
     }
-    text = io.StringIO()
-    csv.writer(text).writerows(
-        map(_as_cells, [[*heading, *labels], *([*row, *labels.values()] for row in rows)])
-    )
-    return text.getvalue().encode("utf-8-sig")  # without the mark, Excel reads it as CP932
+    return b"".join(csv_chunks([[*heading, *labels], *([*row, *labels.values()] for row in rows)]))
 
 
-def _as_cells(row: Sequence[Any]) -> list[Any]:
-    return [
-        f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS) else cell
-        for cell in row
-    ]
+def felt_csv(event: Event, level: str) -> bytes:
+    felt, areas = felt_map(event.pk), areas_by_code()
+    notes = " ".join([*wording.notices(event), *felt_notes(felt), wording.disclaimer()])
+    heading = [
+        _("Code"), _("Name"), _("Latitude"), _("Longitude"), _("Responses"), _("Felt intensity"), _("Median"),
+        _("Lower quartile"), _("Upper quartile"), _("Estimated intensity"), _("Reported damage"),
+        _("Remarks"), _("Earthquake"), _("Kind"), _("Notes"),
+    ]  # fmt: skip
+    summary = event.latest_report and event.latest_report.summary
+    labels = [summary and _earthquake(summary), event.get_kind_display(), notes]
+    rows = (
+        [
+            area["code"], areas[area["code"]].full_name if area["code"] in areas else None, area["lat"],
+            area["lon"], area["responses"], _class_text(area["intensity"]), area["intensity"],
+            area["lower_quartile"], area["upper_quartile"], area["estimated"], grade_label(area),
+            "; ".join(f"{wording.translated(i, 'text')} ({i['responses']})" for i in area["damage_items"]),
+            *labels,
+        ]
+        for area in felt.areas(level)
+    )  # fmt: skip
+    return b"".join(csv_chunks([heading, *rows]))
+
+
+def _earthquake(summary: dict[str, Any]) -> str:
+    return f"{wording.jst(summary['origin_time'])} {wording.event_title(summary)}"
 
 
 def _class_text(intensity: float | str) -> str:

@@ -14,11 +14,14 @@ from hazard.events.published import PublishedReport, open_report
 from hazard.science import scale
 
 from .._conditions import data_layers, described_methods
+from .._drawing.felt import FeltLayer
 from .._drawing.framing import JAPAN, epicentre_of, strongest_shaking
-from .._drawing.layers import Layer, LayerForm
+from .._drawing.layer_form import LayerForm
+from .._drawing.layers import Layer
 from .._regions import RegionRow, nation_row
 from .._report_urls import lasting_url, translated_url
 from . import stations
+from .felt_panel import felt_panel
 from .picking import Pick, pick
 from .selection import Selection
 from .state import EventSearchForm, ViewForm, faults_in
@@ -35,7 +38,7 @@ def panel_context(selection: Selection, search: EventSearchForm, query: QueryDic
     if view["report"] and report and report.number != view["report"]:
         view_form.add_error("report", _("There is no such report. This is the latest."))
     layer_form = LayerForm(query, report)
-    layer = layer_form.chosen_layer()
+    layer, felt_layer = layer_form.chosen_layer(), layer_form.chosen_felt_layer()
     picked = pick(report, layer, view)
     filters = {field.name for field in search.visible_fields() if query.get(field.name)}
     context = {
@@ -44,6 +47,8 @@ def panel_context(selection: Selection, search: EventSearchForm, query: QueryDic
         "report": report,
         "view": view,
         "layer": layer,
+        "felt_layer": felt_layer,
+        "felt": felt_panel(event, felt_layer, picked) if event and report else None,
         "picked": picked,
         "search": search,
         "layer_form": layer_form,
@@ -52,7 +57,7 @@ def panel_context(selection: Selection, search: EventSearchForm, query: QueryDic
         "has_filters": bool(filters - {"place"}),
         "search_faults": faults_in(search),
         "notices": wording.notices(event) if event else [],
-        "map_state": json.dumps(_map_state(selection, report, layer, picked)),
+        "map_state": json.dumps(_map_state(selection, report, layer, felt_layer, picked)),
     }
     return context | (_report_context(event, report, layer, picked, view) if event and report else {})
 
@@ -87,10 +92,14 @@ def _report_context(
 
 
 def _map_state(
-    selection: Selection, report: PublishedReport | None, layer: Layer, picked: Pick
+    selection: Selection,
+    report: PublishedReport | None,
+    layer: Layer,
+    felt_layer: FeltLayer | None,
+    picked: Pick,
 ) -> dict[str, Any]:
     """What the page's script needs besides the markup."""
-    event = selection.event
+    event, shown = selection.event, felt_layer or layer
     latest = _report(event, None)  # its frame keeps the map still while the timeline plays
     state = {
         "version": selection.version,
@@ -100,19 +109,25 @@ def _map_state(
         "outline": picked.area and reverse("frontend:outline", args=[picked.area.code]),
         "cell": picked.cell and picked.cell["frame"],
         "controls": {
-            "layer": layer.quantity,
-            "level": layer.level,
+            "layer": shown.quantity,
+            "level": shown.level,
             "method": layer.method,
             "at_least": layer.at_least,
         },
     }
     if not event or not report:
         return state
-    tiles = lasting_url("tile", report, layer.quantity, 0, 0, 0, **layer.query())
+    if felt_layer:
+        query = urlencode(
+            felt_layer.query() | {"v": f"{event.opened_at.timestamp():.0f}.{selection.felt_revision}"}
+        )
+        tiles = f"{reverse('frontend:felt-tile', args=[event.pk, felt_layer.quantity, 0, 0, 0])}?{query}"
+    else:
+        tiles = lasting_url("tile", report, layer.quantity, 0, 0, 0, **layer.query())
     return state | {
         "report": report.number,
         "reportCount": event.latest_report.number,
-        "layer": f"{layer.quantity}?{urlencode(layer.query())}",
+        "layer": f"{shown.quantity}?{urlencode(shown.query())}",
         "tiles": tiles.replace("/0/0/0.png", "/{z}/{x}/{y}.png"),
         "stations": translated_url("markers", report),
         "epicentre": epicentre_of(report),

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from hazard.events.models import Event, Kind
 from hazard.events.search import search_events
+from surveys.felt import felt_revision
 
 _EVENTS_PER_PAGE, _NEWS_FOR = 30, timedelta(hours=1)
 
@@ -21,6 +22,7 @@ class Selection:
     listed: list[Event]
     page: int
     has_more: bool
+    felt_revision: int
 
     @property
     def newer(self) -> Event | None:
@@ -33,9 +35,8 @@ class Selection:
     def version(self) -> str:
         """Changes whenever the panels would."""
         events = filter(None, (self.event, self.newer, *self.listed))
-        return hashlib.sha256(
-            repr([(e.pk, e.status, e.latest_report_id) for e in events]).encode()
-        ).hexdigest()[:16]
+        parts = [self.felt_revision, *((e.pk, e.status, e.latest_report_id) for e in events)]
+        return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
 def newest_event() -> Event | None:
@@ -56,4 +57,5 @@ def select(event_id: int | None, criteria: dict[str, Any]) -> Selection:
     found = search_events(Event.objects.with_headlines().exclude(latest_report=None), criteria)
     listed = list(found[(page - 1) * _EVENTS_PER_PAGE : page * _EVENTS_PER_PAGE + 1])
     event = newest if event_id is None else surviving_event(event_id)
-    return Selection(event, newest, listed[:_EVENTS_PER_PAGE], page, len(listed) > _EVENTS_PER_PAGE)
+    has_more, revision = len(listed) > _EVENTS_PER_PAGE, felt_revision(event.pk) if event else 0
+    return Selection(event, newest, listed[:_EVENTS_PER_PAGE], page, has_more, revision)

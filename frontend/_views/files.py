@@ -7,15 +7,18 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from hazard.events.models import Event
-from hazard.events.published import PublishedReport
+from surveys.levels import LEVELS
 
 from .._drawing.layers import Layer
 from .._drawing.picture import render_picture
 from .._files.pdf import render_pdf
 from .._files.sheet import sheet_of
-from .._files.spreadsheets import TABLES, table_csv
+from .._files.spreadsheets import TABLES, felt_csv, table_csv
+from .._map.selection import surviving_event
 from .._report_urls import translated_url
 from .common import report_or_404
+
+_CSV = "text/csv; charset=utf-8"
 
 
 @require_safe
@@ -32,7 +35,7 @@ def summary(request: HttpRequest, id: int, number: int) -> HttpResponse:
 def summary_pdf(request: HttpRequest, id: int, number: int) -> HttpResponse:
     event, report = get_object_or_404(Event, pk=id), report_or_404(id, number)
     content = render_pdf(sheet_of(event, report), render_picture(report, event.kind, "", get_language()))
-    return _download(content, "application/pdf", event, report, "summary.pdf")
+    return _download(content, "application/pdf", event, f"report-{number}-summary.pdf")
 
 
 @require_safe
@@ -41,11 +44,18 @@ def table(request: HttpRequest, id: int, number: int, name: str) -> HttpResponse
     if name not in TABLES:
         raise Http404("No such table")
     event, report = get_object_or_404(Event, pk=id), report_or_404(id, number)
-    return _download(table_csv(event, report, name), "text/csv; charset=utf-8", event, report, f"{name}.csv")
+    return _download(table_csv(event, report, name), _CSV, event, f"report-{number}-{name}.csv")
 
 
-def _download(
-    content: bytes, content_type: str, event: Event, report: PublishedReport, name: str
-) -> HttpResponse:
-    disposition = f'attachment; filename="jrisq-{event.kind}-{event.pk}-report-{report.number}-{name}"'
+@require_safe
+@never_cache
+def felt_table(request: HttpRequest, id: int, level: str) -> HttpResponse:
+    if level not in LEVELS:
+        raise Http404("No such level")
+    event = surviving_event(id)
+    return _download(felt_csv(event, level), _CSV, event, f"felt-{level}.csv")
+
+
+def _download(content: bytes, content_type: str, event: Event, name: str) -> HttpResponse:
+    disposition = f'attachment; filename="jrisq-{event.kind}-{event.pk}-{name}"'
     return HttpResponse(content, content_type, headers={"Content-Disposition": disposition})

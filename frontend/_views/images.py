@@ -1,9 +1,10 @@
 """Tiles, the map picture and the base map."""
 
 import gzip
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBadRequest, JsonResponse
+from django.utils.cache import patch_cache_control
 from django.utils.translation import get_language
 from django.views.decorators.cache import cache_control
 from django.views.decorators.gzip import gzip_page
@@ -12,27 +13,50 @@ from django.views.decorators.http import require_safe
 from hazard.events.models import Event
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.models import Dataset
+from hazard.inventory.towns import towns_in_block
+from hazard.science import mesh
+from surveys.felt import felt_map
 
 from .._drawing import basemap
-from .._drawing.layers import QUANTITIES, LayerForm
+from .._drawing.felt import FELT_QUANTITIES, FeltLayer, paint_felt
+from .._drawing.layer_form import LayerForm
+from .._drawing.layers import QUANTITIES
+from .._drawing.painting import paint
 from .._drawing.picture import render_picture
-from .._drawing.tiles import MAX_ZOOM, render_tile
+from .._drawing.tiles import is_a_tile, render_tile
+from .._map.selection import surviving_event
 from .._map.state import faults_in
 from ..middleware import language_in_address
 from .common import cached_for_good, gzipped_response, report_or_404
 
-_HOUR_S = 3600
+_HOUR_S, _FELT_TILE_S = 3600, 60
+_LAST_BLOCK = 1000
 
 
 @require_safe
 def tile(request: HttpRequest, id: int, number: int, layer: str, z: int, x: int, y: int) -> HttpResponse:
-    if layer not in QUANTITIES or z > MAX_ZOOM or max(x, y) >= 2**z:
+    if layer not in QUANTITIES or not is_a_tile(z, x, y):
         raise Http404("No such tile")
     report = report_or_404(id, number)
     form = LayerForm(request.GET.dict() | {"layer": layer}, report)
     if not form.is_valid():
-        return HttpResponseBadRequest("\n".join(faults_in(form)), "text/plain; charset=utf-8")
-    return cached_for_good(HttpResponse(render_tile(report, form.chosen_layer(), z, x, y), "image/png"))
+        return _refusal(form)
+    painter = partial(paint, report, form.chosen_layer())
+    return cached_for_good(HttpResponse(render_tile(painter, z, x, y), "image/png"))
+
+
+@require_safe
+def felt_tile(request: HttpRequest, id: int, layer: str, z: int, x: int, y: int) -> HttpResponse:
+    """It changes with the responses, so only an address that names their revision may be kept a while."""
+    if layer not in FELT_QUANTITIES or not is_a_tile(z, x, y):
+        raise Http404("No such tile")
+    event, form = surviving_event(id), LayerForm(request.GET.dict() | {"layer": layer}, None)
+    if not form.is_valid():
+        return _refusal(form)
+    painter = partial(paint_felt, felt_map(event.pk), form.chosen_felt_layer() or FeltLayer())
+    response = HttpResponse(render_tile(painter, z, x, y), "image/png")
+    patch_cache_control(response, public=True, max_age=_FELT_TILE_S if "v" in request.GET else 0)
+    return response
 
 
 @require_safe
@@ -62,6 +86,21 @@ def outline(request: HttpRequest, code: str) -> HttpResponse:
     if code not in basemap.shapes():
         raise Http404("No such region")
     return JsonResponse(basemap.outline(code))
+
+
+@require_safe
+@cache_control(public=True, max_age=_HOUR_S)
+@gzip_page
+def towns(request: HttpRequest, row: int, col: int) -> HttpResponse:
+    """By 10 km cell, so that no log learns where a pin is put."""
+    if max(row, col) > _LAST_BLOCK:
+        raise Http404("No such cell")
+    found = towns_in_block(row * mesh.BLOCK_SIDE, col * mesh.BLOCK_SIDE)
+    return JsonResponse(found, safe=False, json_dumps_params={"ensure_ascii": False})
+
+
+def _refusal(form: LayerForm) -> HttpResponse:
+    return HttpResponseBadRequest("\n".join(faults_in(form)), "text/plain; charset=utf-8")
 
 
 @lru_cache(maxsize=len(basemap.LEVELS))

@@ -15,6 +15,7 @@ from hazard.events.models import Event
 from hazard.events.published import PublishedReport
 from hazard.inventory.places import NATION, Area, areas_by_code, find_areas, why_not_found
 from hazard.science import scale
+from surveys.opening import open_events
 
 from .._drawing.layers import Layer
 from .._map.selection import newest_event, surviving_event
@@ -74,6 +75,7 @@ def _report_context(
         "pictured": pictured,
         "picture": translated_url("picture", report, **({"region": pictured} if pictured else {})),
         "layer": Layer(),
+        "takes_answers": open_events().filter(pk=event.pk).exists(),
     }
 
 

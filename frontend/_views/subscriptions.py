@@ -15,6 +15,7 @@ from hazard.alerts import subscriptions
 from hazard.alerts.links import find_by_token, signed_key, token_for
 from hazard.alerts.models import Signup, Subscriber
 from hazard.alerts.tasks import request_dispatch
+from hazard.events.clients import client_network
 from hazard.inventory.places import areas_by_code
 
 from .._subscription_forms import PreferencesForm, SignupForm, area_forms
@@ -29,7 +30,7 @@ def subscribe(request: HttpRequest) -> HttpResponse:
         return _form_page(request, "subscribe", form=form, areas=areas)
     try:
         subscriptions.request_signup(
-            thresholds=areas.thresholds(), client=_client(request), **form.cleaned_data
+            thresholds=areas.thresholds(), client=client_network(request), **form.cleaned_data
         )
     except subscriptions.TooManySignupsError:
         form.add_error(None, _("Too many requests have come from your network. Try again in an hour."))
@@ -103,10 +104,3 @@ def _form_page(request: HttpRequest, name: str, **context: Any) -> HttpResponse:
 
 def _to_settings(subscriber: Subscriber) -> HttpResponse:
     return redirect(reverse("frontend:manage", args=[token_for(subscriber, "manage")]) + "?saved")
-
-
-def _client(request: HttpRequest) -> str:
-    """The server listens on loopback, so the last forwarded address was written by the operator's proxy."""
-    return (
-        request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip() or request.META["REMOTE_ADDR"]
-    )

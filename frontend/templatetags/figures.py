@@ -9,6 +9,7 @@ from hazard.science import scale
 register = template.Library()
 register.filter(approximate)
 register.filter(one_decimal)
+register.filter(wording.class_range)
 register.filter(wording.event_title)
 register.filter(wording.jst)
 register.filter(wording.population_used)
@@ -26,3 +27,8 @@ def badge(intensity: str | float | None) -> str:
         )
     name = intensity if isinstance(intensity, str) else scale.class_of(intensity)
     return format_html('<span class="badge" data-class="{}">{}</span>', name, wording.class_label(name))
+
+
+@register.filter
+def distance(metres: float) -> str:
+    return f"{metres:g} m" if metres < 1000 else f"{metres / 1000:g} km"

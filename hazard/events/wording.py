@@ -22,6 +22,11 @@ def class_label(intensity: str | float) -> str:
     return name.translate(str.maketrans("-+", "弱強" if get_language() == "ja" else "−+"))
 
 
+def class_range(lowest: str | float, highest: str | float) -> str:
+    ends = {"lowest": class_label(lowest), "highest": class_label(highest)}
+    return ends["lowest"] if ends["lowest"] == ends["highest"] else _("%(lowest)s to %(highest)s") % ends
+
+
 def threshold_choices() -> list[tuple[str, str]]:
     *lower, highest = scale.CLASSES[1:]
     choices = [(name, _("%(intensity)s or more") % {"intensity": class_label(name)}) for name in lower]
@@ -119,7 +124,7 @@ def station_count(summary: Summary) -> str:
 
 
 def translated(described: dict[str, Any], key: str) -> str:
-    """The `name` or `source` of a method or a data layer, which may have a Japanese version."""
+    """A text of a method, a data layer or a question, which may have a Japanese version."""
     return (get_language() == "ja" and described.get(f"{key}_ja")) or described[key]
 
 

@@ -1,5 +1,7 @@
 """The dataset in use, and how it is described to readers."""
 
+import time
+from functools import lru_cache
 from typing import Any
 
 from .models import Dataset
@@ -7,6 +9,16 @@ from .models import Dataset
 
 def current_dataset() -> Dataset:
     return Dataset.objects.get(is_current=True)
+
+
+def recent_dataset() -> Dataset:
+    """At most a second out of date, for what is asked thousands of times a second."""
+    return _dataset_in(int(time.monotonic()))
+
+
+@lru_cache(maxsize=1)
+def _dataset_in(second: int) -> Dataset:
+    return current_dataset()
 
 
 def describe_dataset(dataset: Dataset) -> dict[str, Any]:

@@ -57,6 +57,16 @@ class Locality(models.Model):
         return f"{self.code} {self.name}"
 
 
+class TownList(models.Model):
+    """A locality's towns as they are written, with each chōme apart."""
+
+    locality = models.OneToOneField(Locality, models.CASCADE, primary_key=True, related_name="+")
+    towns = models.JSONField(help_text="Rows of name, latitude and longitude")
+
+    def __str__(self) -> str:
+        return self.locality_id
+
+
 class PostalCode(models.Model):
     """A code that crosses a border has a row for each side."""
 

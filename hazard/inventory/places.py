@@ -1,7 +1,6 @@
 """Finds prefectures and municipalities from what people type: a name, a JIS code or a postal code."""
 
 import re
-import time
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -13,7 +12,7 @@ from django.utils.translation import gettext as _
 from hazard.formats import values
 from hazard.formats.names import station_key
 
-from .datasets import current_dataset
+from .datasets import current_dataset, recent_dataset
 from .gazetteer import gazetteer_of
 from .models import Dataset, Locality, Municipality, PostalCode, Prefecture
 
@@ -124,13 +123,7 @@ class _Directory:
 
 
 def _directory() -> _Directory:
-    """Names are looked up thousands of times a second, so the dataset is asked for once in each."""
-    return _directory_in(int(time.monotonic()))
-
-
-@lru_cache(maxsize=1)
-def _directory_in(second: int) -> _Directory:
-    return _directory_of(current_dataset())
+    return _directory_of(recent_dataset())
 
 
 @lru_cache(maxsize=1)

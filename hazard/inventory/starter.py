@@ -25,7 +25,7 @@ from .blocks import CellTable, save_blocks
 from .bulk import copy_rows
 from .grid import grid_of
 from .methods import import_method
-from .models import Dataset, Layer, Locality, Municipality, PostalCode, Prefecture
+from .models import Dataset, Layer, Locality, Municipality, PostalCode, Prefecture, TownList
 
 _PEOPLE_SIGMA_CELLS, _SETTLEMENT_SIGMA_CELLS = 4, 12
 
@@ -52,6 +52,14 @@ def load_starter_data() -> Dataset:
         grid_of(dataset)
         bar.update(100 - bar.n)
     return dataset
+
+
+def load_town_lists() -> None:
+    lists = defaultdict(list)
+    for code, name, lat, lon in _read_rows("towns.csv.xz"):
+        lists[code].append((name, float(lat), float(lon)))
+    rows = ((code, json.dumps(towns, ensure_ascii=False)) for code, towns in lists.items())
+    copy_rows(TownList, ["locality_id", "towns"], rows)
 
 
 def _load(dataset: Dataset) -> Iterator[float]:

@@ -114,6 +114,8 @@ class Cells:
         """The position of the cell that holds each point, else of the closest one nearby, else -1."""
         rows, cols = row_of(np.atleast_1d(lat)), col_of(np.atleast_1d(lon))
         index = self.index_of(rows, cols)
+        if (index >= 0).all():
+            return index
         north, east = np.mgrid[-within_cells : within_cells + 1, -within_cells : within_cells + 1]
         squared = (north**2 + east**2).ravel()
         closest_first = np.argsort(squared, kind="stable")[: np.sum(squared <= within_cells**2)]

@@ -1,16 +1,11 @@
 import re
 
 import pytest
-from django.urls import include, path
 
 from tests.cast import KUMAMOTO, SENDAI, shock, telegram
 from tests.smtp import path_in
 
 A = "a@example.org"
-urlpatterns = [
-    path("", include(([path("events/<int:id>/survey/", print, name="questionnaire")], "surveys"))),
-    path("", include("jrisq.urls")),
-]
 
 
 @pytest.fixture
@@ -22,12 +17,11 @@ def link(api, smtp, subscribe, dispatch):
     return path_in(smtp.to(A)[1], "/m/")
 
 
-@pytest.mark.urls(__name__)
 def test_the_parts_come_in_the_order_that_a_reader_needs_them(client, link):
     page = client.get(link).text
     parts = [
         "<h2>Mashiki Town", "<h2>Yatsushiro City", "<h2>Miyagi", "<img", "Worst-hit municipalities",
-        "/survey/", "Alerts sent to you", "First alert: M7.0", "First alert: Strongest in",
+        "Tell us what you felt", "Alerts sent to you", "First alert: M7.0", "First alert: Strongest in",
     ]  # fmt: skip
     assert sorted(parts, key=page.index) == parts
     assert "No estimate" in page.partition("<h2>Miyagi")[2].partition("<img")[0]

@@ -8,6 +8,7 @@ from playwright.sync_api import expect, sync_playwright
 
 DESKTOP, PHONE = {"width": 1400, "height": 850}, {"width": 375, "height": 700}
 _EXPECTED_ERRORS = ("ERR_INTERNET_DISCONNECTED",)
+_REFUSED_FORM = ("/survey/", "status of 400")
 
 expect.set_options(timeout=30_000)
 
@@ -36,6 +37,8 @@ class Browser:
         return page
 
     def _note_message(self, message):
+        if all(part in message.location["url"] + message.text for part in _REFUSED_FORM):
+            return
         if message.type == "error" and not any(text in message.text for text in _EXPECTED_ERRORS):
             self.faults.append(message.text)
 

@@ -30,6 +30,7 @@ def test_the_demo_from_nothing_through_a_crash_to_ctrl_c(tmp_path, write):
             (drill,) = wait_for(lambda: site.get("/api/v1/events/")["results"])
             wait_for(lambda: site.report(drill["id"])["number"] >= 3)
             assert site.report(drill["id"])["kind"] == "drill"
+            wait_for(lambda: site.get(f"/api/v1/events/{drill['id']}/felt/")["generated"])
             (event_id,) = site.post(shock(TOKYO, 5), token)["events"]
             for pid in processes_of(installation.home):
                 with suppress(ProcessLookupError):

@@ -3,13 +3,16 @@ from django.db import Error as DatabaseError
 from django.utils import timezone
 
 from hazard.events.drill import drill_steps
+from hazard.events.models import Event
 from hazard.events.playback import play
+from surveys.generation import generate_responses
 
 from ...installation import ADMIN_NAME, add_demo_subscribers, admin_password
 from ...supervisor import Supervisor
 from . import serve
 
 _DRILL_SPEED = 4
+_BATCHES_PER_WAVE, _RESPONSES_PER_WAVE = 5, 1000
 
 
 class Command(serve.Command):
@@ -23,10 +26,13 @@ class Command(serve.Command):
         if not settings.JRISQ_HAS_SMTP:
             add_demo_subscribers()
             self.warn(f"No SMTP server is set, so mail is shown at {supervisor.address}admin/alerts/mail/")
-        self.warn("Playing a drill: a generated M7.1 earthquake off Miyagi.")
+        self.warn("Playing a drill: a generated M7.1 earthquake off Miyagi, with generated responses.")
         steps = drill_steps(timezone.now().replace(microsecond=0))
         try:
-            batches = sum(1 for _ in play(steps, "drill", _DRILL_SPEED, wait=supervisor.watch))
+            for batches, receipt in enumerate(play(steps, "drill", _DRILL_SPEED, wait=supervisor.watch), 1):
+                if batches % _BATCHES_PER_WAVE == 0:
+                    for event in Event.objects.standing_with_a_report().filter(pk__in=receipt.event_ids):
+                        generate_responses(event, _RESPONSES_PER_WAVE, seed=batches)
         except DatabaseError as error:
             self.warn(f"The drill was cut short, and the system keeps running: {error}")
         else:

@@ -4,6 +4,13 @@ import { token, withoutOverlaps } from "./drawing.js";
 const MUNICIPALITIES_FROM_ZOOM = 8;
 const PREFECTURE_NAMES_FROM_ZOOM = 6;
 const MUNICIPALITY_NAMES_FROM_ZOOM = 9;
+const TOWN_NAMES_FROM_ZOOM = 12;
+
+export function addControls(map, words) {
+  L.control.zoom({ zoomInTitle: words.zoomIn, zoomOutTitle: words.zoomOut }).addTo(map);
+  L.control.scale({ imperial: false }).addTo(map);
+  map.attributionControl.setPrefix("Leaflet").addAttribution(words.credit);
+}
 
 export function addBasemap(map, urls) {
   map.createPane("land").style.zIndex = 100; // under the tiles
@@ -47,6 +54,40 @@ export function addBasemap(map, urls) {
     if (zoom < PREFECTURE_NAMES_FROM_ZOOM) return;
     const named = levels[zoom >= MUNICIPALITY_NAMES_FROM_ZOOM ? "municipalities" : "prefectures"];
     const places = (named?.regions.features ?? []).map(({ properties }) => placeName(properties));
+    for (const place of withoutOverlaps(map, places)) names.addLayer(nameMarker(place));
+  }
+
+  map.on("moveend", update);
+  update();
+}
+
+// The towns have Japanese names only. They come by 10 km cell, from an address that ends in /0/0.json.
+export function addTownNames(map, url) {
+  const names = L.layerGroup().addTo(map);
+  const cells = new Map();
+
+  async function load(cell) {
+    cells.set(cell, []);
+    try {
+      cells.set(cell, await (await fetch(url.replace("0/0.json", `${cell}.json`))).json());
+      update();
+    } catch {
+      cells.delete(cell); // the next move tries again
+    }
+  }
+
+  function update() {
+    names.clearLayers();
+    if (map.getZoom() < TOWN_NAMES_FROM_ZOOM) return;
+    const view = map.getBounds();
+    const towns = [];
+    for (let row = Math.max(Math.floor(view.getSouth() * 12), 0); row <= view.getNorth() * 12; row++) {
+      for (let col = Math.max(Math.floor((view.getWest() - 100) * 8), 0); col <= (view.getEast() - 100) * 8; col++) {
+        if (!cells.has(`${row}/${col}`)) load(`${row}/${col}`);
+        towns.push(...cells.get(`${row}/${col}`));
+      }
+    }
+    const places = towns.map(([name, ...position]) => ({ name, position, halfSize: [name.length * 7, 12] }));
     for (const place of withoutOverlaps(map, places)) names.addLayer(nameMarker(place));
   }
 

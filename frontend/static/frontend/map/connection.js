@@ -1,5 +1,5 @@
 // Fetches the page for the current address: at once after a change, and every second in case of news.
-import { whenNotPressing } from "./fragments.js";
+import { whenNotPressing } from "../fragments.js";
 
 const POLL_MS = 1000;
 const TIMEOUT_MS = 8000;

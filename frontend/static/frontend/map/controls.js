@@ -23,7 +23,11 @@ export function listenToControls(change, pinMap) {
   document.addEventListener("change", ({ target }) => {
     if (target.form !== layerForm) return;
     const value = target.type === "checkbox" && !target.checked ? "" : target.value;
-    change({ [target.name]: value, ...(target.name === "level" && { table: "" }) });
+    // The layers of another group have other levels.
+    const groupOf = (layer) => [...target.options].find((option) => option.value === layer)?.parentNode;
+    const isOtherGroup = target.name === "layer" && groupOf(value) !== groupOf(parameter("layer") || "intensity");
+    const dropsLevel = isOtherGroup && parameter("level") !== "municipality";
+    change({ [target.name]: value, ...(target.name === "level" && { table: "" }), ...(dropsLevel && { level: "" }) });
   });
   const search = () => change({ ...Object.fromEntries(new FormData(searchForm)), page: "" });
   searchForm.addEventListener("change", ({ target }) => target.type !== "search" && search());
@@ -36,8 +40,10 @@ export function listenToControls(change, pinMap) {
 
 export function showControls(fresh, state) {
   const { elements } = layerForm;
-  const methods = fresh.getElementById("id_method");
-  if (methods.textContent !== elements.method.textContent) elements.method.replaceChildren(...methods.children);
+  for (const shown of [elements.method, elements.level]) {
+    const { textContent, children } = fresh.getElementById(shown.id);
+    if (textContent !== shown.textContent) shown.replaceChildren(...children);
+  }
   const values = { ...state.controls, base: parameter("base") === "gsi" ? "gsi" : "" };
   for (const [name, value] of Object.entries(values)) {
     if (elements[name].value !== value) elements[name].value = value;

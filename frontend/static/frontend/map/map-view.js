@@ -1,6 +1,6 @@
 // The map, and everything on it.
 import { parameter } from "./address.js";
-import { addBasemap, gsiLayer } from "./basemap.js";
+import { addBasemap, addControls, gsiLayer } from "./basemap.js";
 import { RemoteData, token } from "./drawing.js";
 import { ReportLayer } from "./report-layer.js";
 import { StationLayer } from "./station-layer.js";
@@ -25,9 +25,7 @@ export class MapView {
     const words = container.dataset;
     const options = { minZoom: 4, maxZoom: 15, fadeAnimation: false, zoomControl: false, worldCopyJump: true };
     const map = (this.#map = L.map(container, options));
-    L.control.zoom({ zoomInTitle: words.zoomIn, zoomOutTitle: words.zoomOut }).addTo(map);
-    L.control.scale({ imperial: false }).addTo(map);
-    map.attributionControl.setPrefix("Leaflet").addAttribution(words.credit);
+    addControls(map, words);
     this.viewport = new Viewport(map);
     this.#frame(state);
     addBasemap(map, words);

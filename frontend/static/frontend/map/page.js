@@ -2,7 +2,7 @@
 import { changeAddress, parameter } from "./address.js";
 import { Connection, stateOf } from "./connection.js";
 import { listenToControls, showControls } from "./controls.js";
-import { patchFragments } from "./fragments.js";
+import { patchFragments } from "../fragments.js";
 import { MapView } from "./map-view.js";
 import { Timeline } from "./timeline.js";
 

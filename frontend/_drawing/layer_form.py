@@ -1,0 +1,50 @@
+"""Which layer an address asks for."""
+
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from hazard.events.published import PublishedReport
+from hazard.events.wording import class_label, method_name
+from hazard.science import scale
+from surveys import levels
+
+from .felt import FELT_QUANTITIES, FeltLayer
+from .layers import LEVELS, QUANTITIES, Layer
+
+_GROUPS = [(_("Estimates"), QUANTITIES), (_("Questionnaires"), FELT_QUANTITIES)]
+
+
+def _class_choices() -> list[tuple[str, str]]:
+    return [(name, class_label(name)) for name in scale.CLASSES[1:]]
+
+
+class LayerForm(forms.Form):
+    """A field that is blank or wrong takes its default."""
+
+    layer = forms.ChoiceField(label=_("Layer"), choices=_GROUPS, required=False)
+    level = forms.ChoiceField(label=_("Level"), choices=LEVELS, required=False)
+    method = forms.ChoiceField(label=_("Method"), required=False)
+    at_least = forms.ChoiceField(label=_("From intensity"), choices=_class_choices, required=False)
+
+    def __init__(self, data: Any, report: PublishedReport | None) -> None:
+        super().__init__(data)
+        methods = [(method["slug"], method_name(method)) for method in report.methods] if report else []
+        self.fields["method"].choices = [("", _("All methods")), *methods]
+        self._is_felt = data.get("layer") in FELT_QUANTITIES
+        if self._is_felt:
+            self.fields["level"].choices = levels.LEVELS
+
+    def chosen_layer(self) -> Layer:
+        """The tables and the cards follow it, even while the map shows responses."""
+        chosen = self._chosen("method", "at_least")
+        return Layer(**chosen) if self._is_felt else Layer(**chosen, **self._chosen("layer", "level"))
+
+    def chosen_felt_layer(self) -> FeltLayer | None:
+        return FeltLayer(**self._chosen("layer", "level")) if self._is_felt else None
+
+    def _chosen(self, *names: str) -> dict[str, str]:
+        self.is_valid()
+        values = {"quantity" if name == "layer" else name: self.cleaned_data.get(name) for name in names}
+        return {name: value for name, value in values.items() if value}

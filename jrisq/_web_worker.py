@@ -1,0 +1,71 @@
+"""A gunicorn worker in which the questionnaire has threads of its own.
+
+A crowd of respondents then waits only for itself, and never ahead of a batch of observations or a map.
+"""
+
+import re
+import socket
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any
+
+from gunicorn.workers.gthread import ThreadWorker
+
+_OF_THE_CROWD = re.compile(rb"[A-Z]+ (/api/v1)?(/events/\d+)?/(survey|responses)/")
+_CROWD_THREADS = 2
+_MOST_WAITING = 400  # well below the 1,000 connections at which a worker stops accepting any
+_BUSY_TEXT = (
+    "Busy: nothing was stored. Reload this page in a moment to send it again.\n"
+    "混み合っているため保存できませんでした。少し待って再読み込みすると、もう一度送信します。\n"
+).encode()
+_BUSY = (
+    b"HTTP/1.1 503 Service Unavailable\r\nRetry-After: 10\r\nConnection: close\r\nCache-Control: no-store\r\n"
+    b"Content-Type: text/plain; charset=utf-8\r\nContent-Length: %d\r\n\r\n%s" % (len(_BUSY_TEXT), _BUSY_TEXT)
+)
+
+
+class Lanes:
+    """Stands where gunicorn expects one pool of threads."""
+
+    def __init__(self, ordinary: ThreadPoolExecutor, most_waiting: int = _MOST_WAITING) -> None:
+        self._ordinary, self._crowd = ordinary, ThreadPoolExecutor(_CROWD_THREADS)
+        self._most_waiting = most_waiting
+        self._waiting: set[Future] = set()
+
+    def submit(self, handle: Callable[[Any], Any], connection: Any) -> Future:
+        if not _OF_THE_CROWD.match(_first_bytes(connection.sock)):
+            return self._ordinary.submit(handle, connection)
+        if len(self._waiting) >= self._most_waiting:
+            return _refused(connection.sock)
+        future = self._crowd.submit(handle, connection)
+        self._waiting.add(future)
+        future.add_done_callback(self._waiting.discard)
+        return future
+
+    def shutdown(self, **options: bool) -> None:
+        self._ordinary.shutdown(**options)
+        self._crowd.shutdown(**options)
+
+
+class WebWorker(ThreadWorker):
+    def get_thread_pool(self) -> Lanes:
+        if hasattr(socket, "TCP_DEFER_ACCEPT"):  # so that a new connection already has its first line
+            for listener in self.sockets:
+                listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_DEFER_ACCEPT, 1)
+        return Lanes(super().get_thread_pool())
+
+
+def _first_bytes(client: socket.socket) -> bytes:
+    try:
+        return client.recv(64, socket.MSG_PEEK | socket.MSG_DONTWAIT)
+    except OSError:
+        return b""
+
+
+def _refused(client: socket.socket) -> Future:
+    with suppress(OSError):
+        client.send(_BUSY, socket.MSG_DONTWAIT)
+    done: Future = Future()
+    done.set_result(False)  # gunicorn's word for "close it"
+    return done

@@ -1,0 +1,1 @@
+"""Questionnaires: what people felt and saw, and its aggregates."""

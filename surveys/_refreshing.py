@@ -1,0 +1,94 @@
+"""Brings matches, flags and aggregates up to date with responses, verdicts and reports."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from django.db import connection, transaction
+from django.db.models import F, Q
+from django.utils import timezone
+
+from hazard.events.models import Event, Kind
+from hazard.events.packing import pack_columns
+
+from ._aggregation import aggregate
+from ._matching import could_be_about, match_responses
+from ._screening import flags_of, is_counted
+from ._table import load_table
+from .models import PendingChange, Response, Survey
+from .opening import open_period, opening_of
+
+_logger = logging.getLogger(__name__)
+
+
+def refresh_surveys() -> None:
+    with _alone() as is_alone:
+        if not is_alone:
+            return
+        with transaction.atomic():
+            _follow_events()
+            dated = PendingChange.objects.exclude(felt_at=None)
+            if changes := dict(dated.values_list("pk", "felt_at")):
+                match_responses(Q(felt_at__in=set(changes.values())))
+                dated.filter(pk__in=changes).update(felt_at=None)
+                PendingChange.objects.filter(event=None, felt_at=None).delete()
+        for event_id in set(PendingChange.objects.exclude(event=None).values_list("event", flat=True)):
+            try:
+                _refresh(event_id)
+            except Exception:  # it is tried again, and must not hold up the other events
+                _logger.exception("The responses to event %s could not be aggregated", event_id)
+
+
+@contextmanager
+def _alone() -> Iterator[bool]:
+    lock = "hashtextextended('jrisq surveys', 0)"
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT pg_try_advisory_lock({lock})")
+        (is_alone,) = cursor.fetchone()
+        try:
+            yield is_alone
+        finally:
+            if is_alone:
+                cursor.execute(f"SELECT pg_advisory_unlock({lock})")
+
+
+def _follow_events() -> None:
+    """Asks the database, and not a signal, so that nothing is missed while this worker is down."""
+    is_new = Q(survey=None, opened_at__gt=timezone.now() - open_period())
+    is_changed = Q(revision__gt=F("survey__event_revision")) | Q(
+        reported_revision__gt=F("survey__reported_revision")
+    )
+    for event in Event.objects.filter(is_new | is_changed).defer("conditions"):
+        seen = {"event_revision": event.revision, "reported_revision": event.reported_revision}
+        if not Survey.objects.filter(event=event).update(**seen):
+            Survey.objects.create(event=event, **seen)
+        if event.kind == Kind.LIVE:
+            match_responses(could_be_about(event) | Q(event=event, felt_at__isnull=False))
+        PendingChange.objects.create(event=event)
+
+
+@transaction.atomic
+def _refresh(event_id: int) -> None:
+    # Before the responses are read: whatever comes later leaves its own request behind.
+    PendingChange.objects.filter(event=event_id, felt_at=None).delete()
+    if not (opening := opening_of(event_id)):
+        return
+    if opening.event_id != event_id:
+        Response.objects.filter(event=event_id).update(event=opening.event_id)
+        Survey.objects.filter(event=event_id).update(counted=0, flagged=0, generated=0, areas=b"")
+    table = load_table(opening.event_id, opening.report_id)
+    flags = flags_of(table)
+    counted = table.rows(is_counted(flags, table.verdict))
+    results = {
+        "counted": len(counted.id),
+        "flagged": len(table.id) - len(counted.id),
+        "generated": int(counted.is_generated.sum()),
+        "areas": pack_columns(aggregate(counted)) if len(counted.id) else b"",
+    }
+    for flag in np.unique(flags[flags != table.flag]).tolist():
+        changed = table.id[(flags == flag) & (table.flag != flag)]
+        Response.objects.filter(pk__in=changed.tolist()).update(flag=flag)
+    Survey.objects.bulk_create([Survey(event_id=opening.event_id)], ignore_conflicts=True)
+    survey = Survey.objects.filter(event=opening.event_id)
+    survey.exclude(**results).update(revision=F("revision") + 1, **results)

@@ -1,0 +1,89 @@
+"""Flags repeats, and answers that nothing supports. The limits are the project's choices."""
+
+from collections import defaultdict
+from functools import cache
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hazard.science import scale
+
+from ._table import Table
+from .levels import ROW_STEP, cell_key
+from .models import DamageGrade, Response
+
+_HOUSEHOLD = 5
+_FROM_ESTIMATE, _FROM_NEIGHBOURS = 2.0, 1.0
+_NEIGHBOURS_NEEDED = 2
+_SEVERE_DAMAGE_CLAIMS = scale.LOWER_LIMITS["6-"]
+_AROUND = [north * ROW_STEP + east for north, east in product((-1, 0, 1), repeat=2)]
+
+
+def flags_of(table: Table) -> NDArray:
+    """Worked out afresh each time, so a later report or neighbour can clear one."""
+    flags = np.full(len(table.id), "", table.flag.dtype)
+    flags[_repeats(table)] = Response.Flag.REPEAT
+    flags[table.is_coarsened] = table.flag[table.is_coarsened]  # what told of them has been erased
+    is_witness = (flags != Response.Flag.REPEAT) & (table.verdict != Response.Verdict.REJECTED)
+    flags[_unsupported(table, is_witness, (flags == "") & ~table.is_coarsened)] = Response.Flag.UNSUPPORTED
+    return flags
+
+
+def is_counted(flags: NDArray, verdicts: NDArray) -> NDArray:
+    return np.where(verdicts == "", flags == "", verdicts == Response.Verdict.ACCEPTED)
+
+
+def _repeats(table: Table) -> NDArray:
+    """A person's last word stands. One who sheds their cookie still repeats their place or their answers."""
+    is_repeat = _followed_in_group(1, table.respondent)
+    numbers: dict[str, int] = {}
+    answers = np.array([numbers.setdefault(text, len(numbers)) for text in table.answers], int)
+    left = np.flatnonzero(~is_repeat)
+    network, lat, lon = table.network[left], table.lat[left], table.lon[left]
+    is_repeat[left] = (
+        _followed_in_group(_HOUSEHOLD, network, cell_key("1km", lat, lon))
+        | _followed_in_group(_HOUSEHOLD, network, answers[left], cell_key("10km", lat, lon))
+        | _followed_in_group(_HOUSEHOLD, network, answers[left], table.municipality[left])
+    )
+    return is_repeat
+
+
+def _followed_in_group(allowed: int, *keys: NDArray) -> NDArray:
+    """Among more than `allowed` rows with equal keys, all but the last."""
+    order = np.lexsort(keys)  # which is stable
+    is_last = np.ones(len(order), bool)
+    is_last[:-1] = np.any([np.diff(key[order]) != 0 for key in keys], axis=0)
+    group = np.cumsum(is_last) - is_last
+    is_followed = np.empty(len(order), bool)
+    is_followed[order] = ~is_last & (np.bincount(group)[group] > allowed)
+    return is_followed
+
+
+def _unsupported(table: Table, is_witness: NDArray, is_judged: NDArray) -> list[int]:
+    """A neighbour is in the same 10 km cell or one beside it, and on another network."""
+    is_severe = table.damage == DamageGrade.SEVERE
+    claims = np.where(is_severe, np.maximum(table.intensity, _SEVERE_DAMAGE_CLAIMS), table.intensity)
+    suspects = np.flatnonzero(is_judged & ~(np.abs(claims - table.estimated) <= _FROM_ESTIMATE))
+    cells = cell_key("10km", table.lat, table.lon)
+
+    def rows(chosen: NDArray) -> zip:
+        return zip(
+            cells[chosen].tolist(), claims[chosen].tolist(), table.network[chosen].tolist(), strict=True
+        )
+
+    networks: dict[int, dict[float, set[int]]] = defaultdict(lambda: defaultdict(set))
+    for cell, claim, network in rows(is_witness & np.isin(cells, np.add.outer(cells[suspects], _AROUND))):
+        if len(networks[cell][claim]) <= _NEIGHBOURS_NEEDED:
+            networks[cell][claim].add(network)
+
+    @cache
+    def agreeing(cell: int, claim: float) -> set[int]:
+        nearby = (item for step in _AROUND for item in networks[cell + step].items())
+        return {one for other, some in nearby if abs(other - claim) <= _FROM_NEIGHBOURS for one in some}
+
+    return [
+        row
+        for row, (cell, claim, own) in zip(suspects.tolist(), rows(suspects), strict=True)
+        if len(found := agreeing(cell, claim)) - (own in found) < _NEIGHBOURS_NEEDED
+    ]

@@ -1,0 +1,9 @@
+"""What a submission may hold, and how often one may come."""
+
+import re
+
+LONGEST_COMMENT = 500
+MAX_BODY_BYTES = 1 << 16
+RESPONDENT = re.compile(r"[A-Za-z0-9_-]{16,100}")
+PER_RESPONDENT_AND_MINUTE = 5
+RETRY_AFTER_S = 60

@@ -1,0 +1,50 @@
+"""When an event's questionnaire takes answers."""
+
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from django.conf import settings
+from django.db.models import BigIntegerField, F, QuerySet
+from django.db.models.functions import Coalesce
+from django.utils import timezone
+
+from hazard.events.models import STANDING, Event
+from hazard.inventory.prepared import fetch_prepared
+
+_OPENING = """
+    SELECT event.id, kind, status, withdrawn_because, latest_report_id, coalesce(closes_at, opened_at + %s),
+        merged_into_id
+    FROM events_event event LEFT JOIN surveys_survey ON event_id = event.id WHERE event.id = %s::bigint
+"""
+
+
+class Opening(NamedTuple):
+    event_id: int
+    kind: str
+    status: str
+    withdrawn_because: str
+    report_id: int | None
+    closes_at: datetime
+
+    @property
+    def is_open(self) -> bool:
+        return self.status in STANDING and timezone.now() < self.closes_at
+
+
+def open_period() -> timedelta:
+    return timedelta(days=settings.JRISQ_SURVEY_OPEN_DAYS)
+
+
+def opening_of(event_id: int) -> Opening | None:
+    """That of the event, or of the one that it was merged into."""
+    rows = (
+        fetch_prepared(_OPENING, [open_period(), event_id]) if event_id <= BigIntegerField.MAX_BIGINT else []
+    )
+    for *columns, merged_into in rows:
+        return opening_of(merged_into) if merged_into else Opening(*columns)
+    return None
+
+
+def open_events() -> QuerySet:
+    closes_at = Coalesce("survey__closes_at", F("opened_at") + open_period())
+    return Event.objects.standing_with_a_report().alias(closes=closes_at).filter(closes__gt=timezone.now())
