@@ -21,7 +21,7 @@ MATSUE, MORIOKA = (35.468, 133.049), (39.702, 141.153)
 
 
 def choose(page, *labels):
-    page.wait_for_url("**/survey/")  # with no script, Playwright cannot wait for a page to settle
+    page.wait_for_url("**/survey/")
     for label in labels:
         page.get_by_label(label, exact=True).locator("visible=true").check()
 
@@ -35,7 +35,7 @@ def test_from_the_alert_mail_through_both_branches_to_the_map(site, token, smtp,
     watching.locator("#id_layer").select_option("felt")
     expect(watching.locator("#felt-area")).to_contain_text("Too few responses")
 
-    indoors = browser.open(link, PHONE, "ja", java_script_enabled=False)
+    indoors = browser.open(f"{link}&lang=ja", PHONE, java_script_enabled=False)
     indoors.locator("#to-survey").click()
     choose(
         indoors,
