@@ -22,11 +22,21 @@ usage: jrisq COMMAND [OPTIONS]
   serve     run the web server, the workers and the scheduler
   estimate  estimate shaking and damage from files of observations
   replay    feed files to the running system, as a replay
+  waveform  give the intensity, PGA and PGV of strong-motion records
   token     print a new ingest token
   load      load a station list
 
 `jrisq COMMAND --help` gives the options. `jrisq help` lists Django's commands too."""
-_WITHOUT_SERVERS = {"help", "version", "--version", "check", "makemessages", "compilemessages", "spectacular"}
+_WITHOUT_SERVERS = {
+    "help",
+    "version",
+    "--version",
+    "check",
+    "makemessages",
+    "compilemessages",
+    "spectacular",
+    "waveform",
+}
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 

@@ -1,6 +1,6 @@
 """Recognises a file of observations by its content."""
 
-from . import jma, observations
+from . import jma, observations, waveforms
 from .records import FormatError, Message
 from .text import decode, parse_json
 
@@ -8,6 +8,8 @@ from .text import decode, parse_json
 def read_message(content: bytes) -> Message:
     """Reads the product's CSV or JSON, or a JMA telegram as XML or JSON."""
     text = decode(content)
+    if waveforms.is_waveform(text):
+        raise FormatError("it is a waveform: send its intensity, which `jrisq waveform` gives")
     first_character = text.lstrip()[0]
     if first_character == "<":
         return jma.read_xml(text)

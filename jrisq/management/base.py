@@ -14,6 +14,7 @@ from hazard.formats.station_lists import ListedStation, read_station_list
 from hazard.formats.text import MAX_BYTES
 
 from ..installation import prepare_database
+from ._waveform_files import Measured, as_message, holds_waveforms, measure, spans_several_earthquakes
 
 _Content = TypeVar("_Content")
 _MOST_ROWS_NAMED = 20
@@ -28,7 +29,8 @@ class Command(BaseCommand):
     def warn_of_rows(self, path: Path, rejected: Sequence[Rejection]) -> None:
         for rejection in rejected[:_MOST_ROWS_NAMED]:
             station = f" ({rejection.station})" if rejection.station else ""
-            self.warn(f"{path}: row {rejection.row}{station} is skipped: {rejection.reason}")
+            what = f"row {rejection.row}{station}" if rejection.row else rejection.station
+            self.warn(f"{path}: {what} is skipped: {rejection.reason}")
         if len(rejected) > _MOST_ROWS_NAMED:
             self.warn(f"{path}: {len(rejected) - _MOST_ROWS_NAMED:,} more rows are skipped")
 
@@ -40,13 +42,28 @@ class Command(BaseCommand):
             stations += listed
         return stations
 
+    def measure_waveforms(self, paths: Sequence[Path]) -> Measured:
+        measured = measure(paths)
+        if not measured.records and not measured.faults:
+            raise CommandError(f"{paths[0]}: the folder holds no strong-motion record")
+        if measured.skipped:
+            self.warn(f"Files that are not records: {len(measured.skipped):,}, such as {measured.skipped[0]}")
+        for record in measured.records:
+            if record["warning"]:
+                self.warn(f"{record['files'][0]}: {record['warning']}")
+        return measured
+
 
 class ObservationsCommand(Command):
     """A command that reads files of observations."""
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
-            "files", nargs="+", type=Path, metavar="FILE", help="CSV, JSON, or JMA's XML or JSON"
+            "files",
+            nargs="+",
+            type=Path,
+            metavar="FILE",
+            help="CSV, JSON, JMA's XML, or strong-motion records",
         )
         parser.add_argument(
             "--stations", action="append", default=[], type=Path, metavar="FILE",
@@ -55,7 +72,10 @@ class ObservationsCommand(Command):
 
     def read_placed_messages(self, options: dict[str, Any]) -> list[Message]:
         """Every file is read first, so that a bad one is refused before a new database is filled."""
-        messages = {path: read_file(path, read_message) for path in options["files"]}
+        records = list(filter(holds_waveforms, options["files"]))
+        messages = {path: read_file(path, read_message) for path in options["files"] if path not in records}
+        if records:
+            messages[records[0]] = self._read_waveforms(records)
         stations = self.read_station_lists(options["stations"])
         prepare_database()
         for path in messages:
@@ -66,6 +86,14 @@ class ObservationsCommand(Command):
             except NothingUsableError as error:
                 raise CommandError(f"{path}: {error}") from None
         return list(messages.values())
+
+    def _read_waveforms(self, paths: Sequence[Path]) -> Message:
+        message = as_message(self.measure_waveforms(paths))
+        if not message.readings and not message.rejected:
+            raise CommandError(f"{paths[0]}: the records are all from boreholes, and none from the surface")
+        if spans_several_earthquakes(message):
+            self.warn("The records were made too far apart in time to be of one earthquake.")
+        return message
 
 
 def read_file(path: Path, reader: Callable[[bytes], _Content]) -> _Content:

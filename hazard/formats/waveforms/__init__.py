@@ -1,0 +1,20 @@
+"""Strong-motion records: JMA's CSV, and K-NET and KiK-net ASCII."""
+
+from ..records import FormatError
+from . import _jma, _nied
+from ._records import COMPONENTS, Accelerogram, Trace, assemble
+
+__all__ = ["COMPONENTS", "Accelerogram", "Trace", "assemble", "is_waveform", "read_traces"]
+
+
+def is_waveform(text: str) -> bool:
+    return bool(_jma.START.match(text) or _nied.START.match(text))
+
+
+def read_traces(text: str) -> list[Trace]:
+    """JMA's file has all three components, and NIED's has one."""
+    if _jma.START.match(text):
+        return _jma.read(text)
+    if _nied.START.match(text):
+        return [_nied.read(text)]
+    raise FormatError("it is not a waveform: JMA's CSV starts with SITE CODE, and K-NET's with Origin Time")
