@@ -1,11 +1,14 @@
 """Takes a batch in: places it, stores it and groups it in one transaction, then asks for reports."""
 
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from functools import partial
 from operator import attrgetter
 
 from django.db import transaction
+from django.db.models import QuerySet
 
+from hazard.formats import p2pquake
 from hazard.formats.records import FormatError, Message, Reading, Rejection, TelegramHead
 
 from .models import Batch, Event, Kind, Telegram
@@ -50,7 +53,7 @@ def ingest(message: Message, *, stream: Stream = LIVE, sender: str = "", content
         stream = TRAINING
     with transaction.atomic():
         lock_stream(stream.name)
-        new_batch = partial(save_batch, stream.name, sender, content, message)
+        new_batch = partial(save_batch, stream.name, sender, content)
         if message.telegram:
             batch, accepted, changed = _add_telegram(stream, message, message.telegram, new_batch)
         else:
@@ -87,7 +90,7 @@ def _add_readings(stream: Stream, message: Message, new_batch: partial[Batch]) -
         rows.append((reading, known[_content_of(reading)], is_duplicate))
     batch, changed = None, []
     if new_entries:
-        batch = new_batch()
+        batch = new_batch(message)
         changed = window.regroup(batch, new_entries)
         if stream == LIVE:
             learn_stations(entry.reading for entry in new_entries)
@@ -97,18 +100,38 @@ def _add_readings(stream: Stream, message: Message, new_batch: partial[Batch]) -
 def _add_telegram(
     stream: Stream, message: Message, head: TelegramHead, new_batch: partial[Batch]
 ) -> _Outcome:
-    siblings = Telegram.objects.filter(batch__stream=stream.name, jma_event_id=head.event_id).defer(
-        "readings"
-    )
+    in_stream = Telegram.objects.filter(batch__stream=stream.name).defer("readings")
+    for original in _originals_of(head, in_stream):
+        if original.type == head.type and original.serial > head.serial:
+            return None, [Accepted(reading, original.event_id, True) for reading in message.readings], []
+        head = replace(head, event_id=original.jma_event_id)
+    if head.hypocentre and not head.event_id.startswith(p2pquake.ID_PREFIX):
+        in_stream.filter(jma_event_id=p2pquake.event_id_for(head.hypocentre)).update(
+            jma_event_id=head.event_id
+        )
+    siblings = in_stream.filter(jma_event_id=head.event_id)
     identity = attrgetter("type", "serial", "issued_at", "cancelled")
     copies = [telegram for telegram in siblings if identity(head_of(telegram)) == identity(head)]
     is_duplicate = bool(copies) and not _places_better(message, copies)
     batch, changed = None, []
     if not is_duplicate:
-        batch = new_batch()
+        batch = new_batch(replace(message, telegram=head))
         changed = Window(stream.name, stream.kind, (), head.event_id).regroup(batch)
     event_id = siblings.values_list("event_id", flat=True).first()
     return batch, [Accepted(reading, event_id, is_duplicate) for reading in message.readings], changed
+
+
+def _originals_of(head: TelegramHead, stored: QuerySet) -> list[Telegram]:
+    """JMA's own telegrams of the earthquake that a P2PQuake message is about."""
+    if not (head.hypocentre and head.event_id.startswith(p2pquake.ID_PREFIX)):
+        return []
+    minute = head.hypocentre.time.replace(second=0, microsecond=0)
+    same = stored.filter(
+        origin_time__gte=minute,
+        origin_time__lt=minute + timedelta(minutes=1),
+        hypocentre__name=head.hypocentre.name,
+    )
+    return list(same.exclude(jma_event_id__startswith=p2pquake.ID_PREFIX))
 
 
 def _places_better(message: Message, copies: list[Telegram]) -> bool:

@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 from . import values
 from .records import FormatError, Hypocentre, Message, Reading, Rejection, TelegramHead
 from .table import check_row_count
+from .text import text_at
 
 STATION_TELEGRAM = "VXSE53"
 
@@ -50,37 +51,37 @@ def read_json(tree: Any) -> Message:
         try:
             readings.append(_reading(row, city, station, head.hypocentre.time))
         except FormatError as error:
-            code, name = values.shown(_text(station, "Code")), values.name(_text(station, "Name"))
-            lat, lon = values.position_if_any(*(_text(station, "latlon", axis) for axis in ("lat", "lon")))
-            intensity = values.intensity_if_any(_text(station, "Int"))
+            code, name = values.shown(text_at(station, "Code")), values.name(text_at(station, "Name"))
+            lat, lon = values.position_if_any(*(text_at(station, "latlon", axis) for axis in ("lat", "lon")))
+            intensity = values.intensity_if_any(text_at(station, "Int"))
             rejected.append(Rejection(row, code, str(error), name, lat, lon, intensity))
     return Message(tuple(readings), tuple(rejected), head)
 
 
 def _head(tree: Any) -> TelegramHead:
-    title = _text(tree, "Control", "Title")
+    title = text_at(tree, "Control", "Title")
     if title not in _TYPES:
         found = f"its title is '{values.shown(title)}'" if title else "it has no Control/Title"
         raise FormatError(f"it is not one of JMA's earthquake telegrams (VXSE51, 52, 53, 61): {found}")
-    status = _text(tree, "Control", "Status")
+    status = text_at(tree, "Control", "Status")
     if status not in _STATUS_IS_TRAINING:
         raise FormatError(f"Control/Status '{values.shown(status)}' is not 通常, 訓練 or 試験")
-    event_id = values.code("Head/EventID", _text(tree, "Head", "EventID"))
+    event_id = values.code("Head/EventID", text_at(tree, "Head", "EventID"))
     if not event_id:
         raise FormatError("the telegram has no Head/EventID")
     return TelegramHead(
         event_id=event_id,
         type=_TYPES[title],
-        serial=int(values.number("Head/Serial", _text(tree, "Head", "Serial") or "0", 0, 9999)),
-        issued_at=values.time("Control/DateTime", _text(tree, "Control", "DateTime")),
-        cancelled=_text(tree, "Head", "InfoType") == "取消",
+        serial=int(values.number("Head/Serial", text_at(tree, "Head", "Serial") or "0", 0, 9999)),
+        issued_at=values.time("Control/DateTime", text_at(tree, "Control", "DateTime")),
+        cancelled=text_at(tree, "Head", "InfoType") == "取消",
         training=_STATUS_IS_TRAINING[status],
         hypocentre=_hypocentre(next(_all(tree, "Body", "Earthquake"), None)),
     )
 
 
 def _hypocentre(earthquake: Any) -> Hypocentre | None:
-    time = _text(earthquake, "OriginTime") or _text(earthquake, "ArrivalTime")
+    time = text_at(earthquake, "OriginTime") or text_at(earthquake, "ArrivalTime")
     if not time:
         return None
     area = next(_all(earthquake, "Hypocenter", "Area"), None)
@@ -88,10 +89,10 @@ def _hypocentre(earthquake: Any) -> Hypocentre | None:
     coordinates = [_coordinate(text) for key in ("Coordinate", "Coordinate_WGS") for text in _all(area, key)]
     lat, lon, depth_km = next(filter(None, reversed(coordinates)), (None, None, None))
     try:
-        magnitude = values.number("Magnitude", _text(earthquake, "Magnitude"), -0.9, 10)
+        magnitude = values.number("Magnitude", text_at(earthquake, "Magnitude"), -0.9, 10)
     except FormatError:  # NaN, or words such as "a great earthquake above M8"
         magnitude = None
-    names = (values.name(_text(area, key)) for key in ("Name", "enName"))
+    names = (values.name(text_at(area, key)) for key in ("Name", "enName"))
     return Hypocentre(values.time("OriginTime", time), lat, lon, depth_km, magnitude, *names)
 
 
@@ -118,16 +119,16 @@ def _stations(tree: Any) -> Iterator[tuple[Any, Any]]:
 
 
 def _reading(row: int, city: Any, station: Any, time: datetime) -> Reading:
-    name = values.name(_text(station, "Name"))
-    code = values.code("station", _text(station, "Code")) or name
+    name = values.name(text_at(station, "Name"))
+    code = values.code("station", text_at(station, "Code")) or name
     if not code:
         raise FormatError("the station has no Code or Name")
-    intensity, precision = values.intensity(_text(station, "Int"))
+    intensity, precision = values.intensity(text_at(station, "Int"))
     if precision == "measured":
-        raise FormatError(f"Int '{values.shown(_text(station, 'Int'))}' is not a class")
-    lat_lon = [_text(station, "latlon", axis) for axis in ("lat", "lon")] if "latlon" in station else []
+        raise FormatError(f"Int '{values.shown(text_at(station, 'Int'))}' is not a class")
+    lat_lon = [text_at(station, "latlon", axis) for axis in ("lat", "lon")] if "latlon" in station else []
     lat, lon = values.position(*lat_lon) if any(lat_lon) else (None, None)
-    city_code = _text(city, "Code")[:5]
+    city_code = text_at(city, "Code")[:5]
     city_code = city_code if city_code.isascii() and city_code.isdigit() else ""
     return Reading(code, intensity, precision, time, lat, lon, name, city_code=city_code, row=row)
 
@@ -153,12 +154,3 @@ def _all(node: Any, key: str, *deeper: str) -> Iterator[Any]:
     found = node.get(key, []) if isinstance(node, dict) else []
     for child in found if isinstance(found, list) else [found]:
         yield from _all(child, *deeper) if deeper else [child]
-
-
-def _text(node: Any, *path: str) -> str:
-    """The first text on a path, which is empty where there is none."""
-    for key in path:
-        node = node.get(key) if isinstance(node, dict) else None
-        if isinstance(node, list):
-            node = node[0] if node else None
-    return node.strip() if isinstance(node, str) else ""

@@ -1,8 +1,9 @@
-"""Station lists: the product's CSV, and code_p.dat from JMA's intensity catalogue."""
+"""Station lists: the product's CSV, code_p.dat from JMA's intensity catalogue, and NIED's site list."""
 
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
@@ -12,9 +13,11 @@ from .table import Row, read_table
 from .text import decode
 
 # The catalogue's codes look like telegram codes but name other stations, so they are kept apart.
-_CATALOGUE_PREFIX = "catalogue:"
+CATALOGUE_PREFIX = "catalogue:"
 _CATALOGUE_LINE = re.compile(r"\d{7}\t[^\t]*\t\d{4}\t\d{5}\t")
 _CATALOGUE_COLUMNS = ("station", "name", "lat", "lon", "opened", "closed")
+# NIED's list has no header. A line starts with a site code, a name, the position, the height and the depth.
+_NIED_LINE = re.compile(r'"?[A-Z]{3}[H\d]\d\d"?([,\t;])(?:[^,\t;]*\1)(?:"?\d+[.,]\d+"?\1){2}')
 
 
 class ListedStation(NamedTuple):
@@ -37,10 +40,16 @@ def read_station_list(content: bytes) -> tuple[list[ListedStation], list[Rejecti
             if line.strip()
         ]
         return _read_rows(rows, _catalogue_station)
+    if nied := _NIED_LINE.match(text.lstrip()):
+        header = nied[1].join(["station", "name", "lat", "lon", *"........"])
+        rows = read_table(f"{header}\n{text}", required=["station"])
+        return _read_rows([replace(row, number=row.number - 1) for row in rows], _table_station)
     try:
         rows = read_table(text, required=["station", "lat", "lon"])
     except FormatError as error:
-        raise FormatError(f"it is not code_p.dat as JMA publishes it, and as a table, {error}") from None
+        raise FormatError(
+            f"it is not code_p.dat or NIED's site list as published, and as a table, {error}"
+        ) from None
     return _read_rows(rows, _table_station)
 
 
@@ -71,7 +80,7 @@ def _table_station(row: Row) -> ListedStation:
 def _catalogue_station(row: Row) -> ListedStation:
     lat, lon = (divmod(values.number(column, row[column], 0, 18000), 100) for column in ("lat", "lon"))
     return ListedStation(
-        _CATALOGUE_PREFIX + values.code("station", row["station"]),
+        CATALOGUE_PREFIX + values.code("station", row["station"]),
         values.name(row["name"]),
         *values.position(f"{lat[0] + lat[1] / 60:.4f}", f"{lon[0] + lon[1] / 60:.4f}"),
         opened_at=_catalogue_time(row["opened"]),

@@ -4,6 +4,7 @@ import codecs
 import json
 from typing import Any
 
+from .archives import unpacked
 from .records import FormatError
 
 MAX_BYTES = 20 * 1024 * 1024  # a national telegram is under 0.5 MB
@@ -15,16 +16,16 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BINARY_SIGNATURES = {
-    b"PK\x03\x04": "a zip archive or an xlsx workbook: unpack it, or save the sheet as CSV",
+    b"PK\x03\x04": "an archive inside an archive: unpack it",
     b"\xd0\xcf\x11\xe0": "an xls workbook: save the sheet as CSV",
-    b"\x1f\x8b": "compressed with gzip: unpack it",
+    b"\x1f\x8b": "an archive inside an archive: unpack it",
 }
 
 
-def decode(content: bytes) -> str:
-    """Reads UTF-8, UTF-16 and CP932, with or without a byte-order mark."""
-    if len(content) > MAX_BYTES:
-        raise FormatError(f"it is larger than the limit of {MAX_BYTES >> 20} MB")
+def decode(content: bytes, max_bytes: int = MAX_BYTES) -> str:
+    """Reads UTF-8, UTF-16 and CP932, with or without a byte-order mark, alone or alone in an archive."""
+    if len(content) > max_bytes or len(content := unpacked(content, max_bytes)) > max_bytes:
+        raise FormatError(f"it is larger than the limit of {max_bytes >> 20} MB")
     for signature, advice in _BINARY_SIGNATURES.items():
         if content.startswith(signature):
             raise FormatError(f"it is {advice}")
@@ -47,6 +48,15 @@ def parse_json(text: str) -> Any:
         raise FormatError(f"invalid JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
     except RecursionError:
         raise FormatError("the JSON is nested too deeply") from None
+
+
+def text_at(node: Any, *path: str) -> str:
+    """The string or number on a path of parsed JSON, or the first of a list. Empty where there is none."""
+    for key in path:
+        node = node.get(key) if isinstance(node, dict) else None
+        if isinstance(node, list):
+            node = node[0] if node else None
+    return node.strip() if isinstance(node, str) else ""
 
 
 class JsonNumber(str):

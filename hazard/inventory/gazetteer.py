@@ -89,7 +89,7 @@ class Gazetteer:
             spellings = [name[:length]]
             if prefecture and name[length - 1] in "町村":
                 spellings.append(name[: length - 1] + "市")
-            if prefecture and _WARD.match(name, length):
+            if _WARD.match(name, length):
                 spellings.append(name[:length] + "市")
             entries = [
                 e for s in spellings for e in self._by_start.get(s, ()) if e.code.startswith(prefecture)

@@ -8,12 +8,14 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 
 from hazard.events.ingestion import NothingUsableError, require_usable_rows
 from hazard.events.placement import place_readings
+from hazard.formats.catalogue import messages_of
 from hazard.formats.messages import read_message
 from hazard.formats.records import FormatError, Message, Rejection
-from hazard.formats.station_lists import ListedStation, read_station_list
+from hazard.formats.station_lists import CATALOGUE_PREFIX, ListedStation, read_station_list
 from hazard.formats.text import MAX_BYTES
 
 from ..installation import prepare_database
+from ._catalogue_files import catalogue_text, choose_earthquake
 from ._waveform_files import Measured, as_message, holds_waveforms, measure, spans_several_earthquakes
 
 _Content = TypeVar("_Content")
@@ -67,25 +69,45 @@ class ObservationsCommand(Command):
         )
         parser.add_argument(
             "--stations", action="append", default=[], type=Path, metavar="FILE",
-            help="a station list (CSV or code_p.dat) for this run only; may be repeated",
+            help="a station list (CSV, code_p.dat or NIED's) for this run only; may be repeated",
         )  # fmt: skip
+        parser.add_argument("--at", metavar="TIME", help="the earthquake to take from JMA's yearly catalogue")
 
     def read_placed_messages(self, options: dict[str, Any]) -> list[Message]:
         """Every file is read first, so that a bad one is refused before a new database is filled."""
         records = list(filter(holds_waveforms, options["files"]))
-        messages = {path: read_file(path, read_message) for path in options["files"] if path not in records}
+        others = dict.fromkeys(path for path in options["files"] if path not in records)
+        messages = [(path, message) for path in others for message in self._read(path, options.get("at"))]
         if records:
-            messages[records[0]] = self._read_waveforms(records)
+            messages.append((records[0], self._read_waveforms(records)))
+        if options.get("at") and not any(map(_is_from_a_catalogue, (message for _, message in messages))):
+            raise CommandError("--at chooses an earthquake in JMA's yearly catalogue, and no file is one")
         stations = self.read_station_lists(options["stations"])
         prepare_database()
-        for path in messages:
-            messages[path] = place_readings(messages[path], stations)
-            self.warn_of_rows(path, messages[path].rejected)
-            try:
-                require_usable_rows(messages[path])
-            except NothingUsableError as error:
-                raise CommandError(f"{path}: {error}") from None
-        return list(messages.values())
+        return [self._placed(path, message, stations) for path, message in messages]
+
+    def _placed(self, path: Path, message: Message, stations: Sequence[ListedStation]) -> Message:
+        placed = place_readings(message, stations)
+        if _is_from_a_catalogue(message) and not placed.readings:
+            raise CommandError(
+                f"{path}: its stations are listed in JMA's code_p.dat: give that with --stations"
+            )
+        self.warn_of_rows(path, placed.rejected)
+        try:
+            require_usable_rows(placed)
+        except NothingUsableError as error:
+            raise CommandError(f"{path}: {error}") from None
+        return placed
+
+    def _read(self, path: Path, at: str | None) -> list[Message]:
+        if not (text := catalogue_text(path)):
+            return [read_file(path, read_message)]
+        try:
+            earthquake = choose_earthquake(text, at)
+        except FormatError as error:
+            raise CommandError(f"{path}: {error}") from None
+        self.warn(f"{path}: {earthquake}")
+        return messages_of(earthquake)
 
     def _read_waveforms(self, paths: Sequence[Path]) -> Message:
         message = as_message(self.measure_waveforms(paths))
@@ -94,6 +116,10 @@ class ObservationsCommand(Command):
         if spans_several_earthquakes(message):
             self.warn("The records were made too far apart in time to be of one earthquake.")
         return message
+
+
+def _is_from_a_catalogue(message: Message) -> bool:
+    return any(reading.station.startswith(CATALOGUE_PREFIX) for reading in message.readings)
 
 
 def read_file(path: Path, reader: Callable[[bytes], _Content]) -> _Content:

@@ -1,4 +1,3 @@
-import gzip
 import json
 from contextlib import suppress
 from datetime import datetime
@@ -133,8 +132,7 @@ def test_pgv_alone_gives_the_intensity():
         (b'[{"station": "A",', "invalid JSON at line 1"),
         (b"[" * 100_000, "nested too deeply"),
         (b'{"type": "FeatureCollection"}', "neither"),
-        (b"PK\x03\x04", "xlsx"),
-        (gzip.compress(CLEAN.encode()), "gzip"),
+        (b"PK\x03\x04", "damaged"),
         (b"station\x81\x7f", "not text"),
         (b"intensity\n" + b"1\n" * 100_001, "limit of 100,000 rows"),
     ],

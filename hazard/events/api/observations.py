@@ -37,7 +37,7 @@ class ObservationsView(APIView):
         },
     )
     def post(self, request: Request) -> Response:
-        """Takes the product's JSON or CSV, or a JMA telegram as XML or JSON. The content tells which."""
+        """Takes the product's JSON or CSV, a JMA telegram, or P2PQuake's JSON. The content tells which."""
         try:
             content = _content(request)
             receipt = ingest(read_message(content), sender=request.auth.name, content=content)

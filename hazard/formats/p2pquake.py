@@ -1,0 +1,74 @@
+"""P2PQuake's copies of JMA's earthquake telegrams (code 551), with no station codes and no event id."""
+
+from contextlib import suppress
+from typing import Any
+
+from . import values
+from .jma import STATION_TELEGRAM
+from .records import FormatError, Hypocentre, Message, Reading, Rejection, TelegramHead
+from .table import check_row_count
+from .text import text_at
+
+ID_PREFIX = "p2pquake:"
+
+_TYPES = {
+    "ScalePrompt": "VXSE51",
+    "Destination": "VXSE52",
+    "ScaleAndDestination": "VXSE52",  # it has areas, and no stations
+    "Foreign": "VXSE52",
+    "DetailScale": STATION_TELEGRAM,
+}
+_SCALES = {
+    "10": "1", "20": "2", "30": "3", "40": "4", "45": "5-", "46": "5弱以上未入電",
+    "50": "5+", "55": "6-", "60": "6+", "70": "7",
+}  # fmt: skip
+
+
+def is_p2pquake(document: Any) -> bool:
+    return isinstance(document, dict) and "issue" in document and "intensity" not in document
+
+
+def event_id_for(hypocentre: Hypocentre) -> str:
+    """The minute and the epicentre's name, which JMA's own telegram of that earthquake shares."""
+    return f"{ID_PREFIX}{hypocentre.time:%Y%m%d%H%M}{hypocentre.name}"[: values.MAX_TEXT_LENGTH]
+
+
+def read_json(document: dict[str, Any]) -> Message:
+    kind = text_at(document, "issue", "type")
+    if text_at(document, "code") not in ("", "551") or kind not in _TYPES:
+        raise FormatError(
+            f"it is not P2PQuake's earthquake information (code 551, of type {', '.join(_TYPES)})"
+        )
+    hypocentre = _hypocentre(document.get("earthquake"))
+    issued_at = values.time("issue.time", text_at(document, "issue", "time"))
+    head = TelegramHead(event_id_for(hypocentre), _TYPES[kind], 0, issued_at, hypocentre=hypocentre)
+    points = document.get("points")
+    if head.type != STATION_TELEGRAM or not points or not isinstance(points, list):
+        return Message(telegram=head)
+    check_row_count(len(points))
+    readings, rejected = [], []
+    for row, point in enumerate(points, 1):
+        name, mark = values.name(text_at(point, "addr")), text_at(point, "scale")
+        if not name or point.get("isArea") is True:
+            rejected.append(Rejection(row, name, "the point is not a named station", name))
+        elif mark not in _SCALES:
+            rejected.append(Rejection(row, name, f"scale '{values.shown(mark)}' is not a class", name))
+        else:
+            intensity, precision = values.intensity(_SCALES[mark])
+            readings.append(Reading(name, intensity, precision, hypocentre.time, name=name, row=row))
+    return Message(tuple(readings), tuple(rejected), head)
+
+
+def _hypocentre(earthquake: Any) -> Hypocentre:
+    def known(key: str, lowest: float, highest: float) -> float | None:
+        """Unknown is -200 for an angle, and -1 otherwise."""
+        with suppress(FormatError):
+            return values.number(key, text_at(earthquake, "hypocenter", key), lowest, highest)
+        return None
+
+    lat, lon = known("latitude", -90, 90), known("longitude", -180, 180)
+    if lat is None or lon is None:
+        lat = lon = None
+    time = values.time("earthquake.time", text_at(earthquake, "time"))
+    name = values.name(text_at(earthquake, "hypocenter", "name"))
+    return Hypocentre(time, lat, lon, known("depth", 0, 1000), known("magnitude", -0.9, 10), name)
