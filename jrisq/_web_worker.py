@@ -5,6 +5,7 @@ A crowd of respondents then waits only for itself, and never ahead of a batch of
 
 import re
 import socket
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -13,7 +14,9 @@ from typing import Any
 from gunicorn.workers.gthread import ThreadWorker
 
 _OF_THE_CROWD = re.compile(rb"[A-Z]+ (/api/v1)?(/events/\d+)?/(survey|responses)/")
+_CONTENT_LENGTH = re.compile(rb"\r\ncontent-length: *(\d{1,9})")
 _CROWD_THREADS = 2
+_PEEKED_BYTES, _UPLOAD_S, _LONGEST_PAUSE_S = 1 << 15, 30, 0.25
 _MOST_WAITING = 400  # well below the 1,000 connections at which a worker stops accepting any
 _BUSY_TEXT = (
     "Busy: nothing was stored. Reload this page in a moment to send it again.\n"
@@ -30,22 +33,38 @@ class Lanes:
 
     def __init__(self, ordinary: ThreadPoolExecutor, most_waiting: int = _MOST_WAITING) -> None:
         self._ordinary, self._crowd = ordinary, ThreadPoolExecutor(_CROWD_THREADS)
+        self._slow = ThreadPoolExecutor(most_waiting)  # these only wait, and hold no database connection
         self._most_waiting = most_waiting
+        self._is_open = True
         self._waiting: set[Future] = set()
 
     def submit(self, handle: Callable[[Any], Any], connection: Any) -> Future:
-        if not _OF_THE_CROWD.match(_first_bytes(connection.sock)):
+        start = _peek(connection.sock)
+        if not _OF_THE_CROWD.match(start):
             return self._ordinary.submit(handle, connection)
         if len(self._waiting) >= self._most_waiting:
             return _refused(connection.sock)
-        future = self._crowd.submit(handle, connection)
+        if _is_whole(start):
+            future = self._crowd.submit(handle, connection)
+        else:
+            future = self._slow.submit(self._handle_once_whole, handle, connection)
         self._waiting.add(future)
         future.add_done_callback(self._waiting.discard)
         return future
 
     def shutdown(self, **options: bool) -> None:
-        self._ordinary.shutdown(**options)
-        self._crowd.shutdown(**options)
+        self._is_open = False
+        for pool in (self._ordinary, self._slow, self._crowd):
+            pool.shutdown(**options)
+
+    def _handle_once_whole(self, handle: Callable[[Any], Any], connection: Any) -> Any:
+        """A phone that loses its signal in mid-upload must not hold one of the crowd's threads."""
+        deadline, pause_s = time.monotonic() + _UPLOAD_S, 0.001
+        while self._is_open and time.monotonic() < deadline and (start := _peek(connection.sock)):
+            if _is_whole(start):
+                return self._crowd.submit(handle, connection).result()
+            time.sleep(pause_s := min(2 * pause_s, _LONGEST_PAUSE_S))
+        return False
 
 
 class WebWorker(ThreadWorker):
@@ -56,11 +75,23 @@ class WebWorker(ThreadWorker):
         return Lanes(super().get_thread_pool())
 
 
-def _first_bytes(client: socket.socket) -> bytes:
+def _peek(client: socket.socket) -> bytes:
     try:
-        return client.recv(64, socket.MSG_PEEK | socket.MSG_DONTWAIT)
+        return client.recv(_PEEKED_BYTES, socket.MSG_PEEK | socket.MSG_DONTWAIT)
     except OSError:
         return b""
+
+
+def _is_whole(start: bytes) -> bool:
+    """Or it is all that will come before the server reads or answers."""
+    head, blank_line, body = start.partition(b"\r\n\r\n")
+    head = head.lower()
+    if len(start) == _PEEKED_BYTES or b"\r\nexpect:" in head:
+        return True
+    if b"\r\ntransfer-encoding:" in head:
+        return body.endswith(b"0\r\n\r\n")
+    length = _CONTENT_LENGTH.search(head)
+    return bool(blank_line) and len(body) >= (int(length[1]) if length else 0)
 
 
 def _refused(client: socket.socket) -> Future:

@@ -39,7 +39,7 @@ def reserve_port(port: int) -> socket.socket:
 
 
 class Supervisor:
-    def __init__(self, listener: socket.socket) -> None:
+    def __init__(self, listener: socket.socket, feed_url: str | None = None) -> None:
         self._listener, self._port = listener, listener.getsockname()[1]
         self.address = f"http://{_LOOPBACK}:{self._port}/"
         self._worker_name = f"jrisq-{self._port}@{socket.gethostname()}"
@@ -58,6 +58,8 @@ class Supervisor:
             ],
             "scheduler": [*celery, "beat", "--scheduler=celery.beat:Scheduler"],
         }  # fmt: skip
+        if feed_url:
+            self._commands["feed follower"] = ["jrisq", "follow", f"--url={feed_url}"]
         self._processes: dict[str, subprocess.Popen] = {}
 
     def __enter__(self) -> Self:

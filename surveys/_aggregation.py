@@ -36,32 +36,48 @@ def aggregate(table: Table) -> dict[str, Any]:
         groups = np.where(is_placed & np.isin(keys, shown), np.searchsorted(shown, keys), -1)
         areas[level] = {
             "key": shown.tolist(),
-            **_figures(table, groups),
+            **_figures(table.rows(groups >= 0), groups[groups >= 0]),
             "items": _item_counts(groups[reporters], reported, len(shown)),
         }
     return areas
 
 
 def _figures(table: Table, groups: NDArray) -> dict[str, list[Any]]:
-    """`groups` numbers each response's area, and is -1 where it is in none that is shown."""
-    rows = np.flatnonzero(groups >= 0)
-    groups, intensity, damage, estimated = (
-        c[rows] for c in (groups, table.intensity, table.damage, table.estimated)
-    )
-    counts = np.bincount(groups)
+    """`groups` numbers each response's area from 0."""
+    known = np.bincount(groups, ~np.isnan(table.estimated))
+    mean_estimate = np.bincount(groups, np.nan_to_num(table.estimated)) / known.clip(1)
+    return {
+        "responses": np.bincount(groups).tolist(),
+        **_felt(table, groups),
+        "estimated": _where_enough(mean_estimate.round(1), known),
+        **_damage(table, groups),
+    }
+
+
+def _felt(table: Table, groups: NDArray) -> dict[str, list[Any]]:
+    """An answer that says only "at least" is lifted to the median of those that say more."""
+    counts, is_open = np.bincount(groups), table.is_lower_bound
+    closed = np.bincount(groups, ~is_open)
+    of_closed = ranked_in_groups(groups, np.where(is_open, np.inf, table.intensity), (closed - 1).clip(0) / 2)
+    is_lifted = is_open & (closed >= FEWEST_RESPONSES)[groups] & (of_closed[groups] >= table.intensity)
+    intensity = np.where(is_lifted, of_closed[groups], table.intensity)
     quarter = np.ceil((counts - 1) / 4)  # inwards, so that neither quartile is one person's extreme
     ranks = {"intensity": (counts - 1) / 2, "lower_quartile": quarter, "upper_quartile": counts - 1 - quarter}
-    known, answered = np.bincount(groups, ~np.isnan(estimated)), np.bincount(groups, damage != NOT_SAID)
-    mean_estimate = np.bincount(groups, np.nan_to_num(estimated)) / known.clip(1)
-    needed = np.maximum(_FEWEST_WITNESSES, _WITNESS_SHARE * answered)
-    grade = np.sum([np.bincount(groups, damage >= g) >= needed for g in DamageGrade.values[1:]], axis=0)
     return {
-        "responses": counts.tolist(),
         **{name: ranked_in_groups(groups, intensity, rank).round(2).tolist() for name, rank in ranks.items()},
-        "estimated": _where_enough(mean_estimate.round(1), known),
-        "damage_responses": answered.astype(int).tolist(),
-        "damage": _where_enough(grade, answered),
+        "is_lower_bound": (np.bincount(groups, is_open & ~is_lifted) > counts / 2).tolist(),
     }
+
+
+def _damage(table: Table, groups: NDArray) -> dict[str, list[Any]]:
+    """Rescuers may act on "severe", so that takes more than one network."""
+    answered = np.bincount(groups, table.damage != NOT_SAID)
+    needed = np.maximum(_FEWEST_WITNESSES, _WITNESS_SHARE * answered)
+    reached = [np.bincount(groups, table.damage >= grade) >= needed for grade in DamageGrade.values[1:]]
+    senders = np.unique(np.array([groups, table.network])[:, table.damage == DamageGrade.SEVERE], axis=1)
+    reached[-1] &= np.bincount(senders[0], minlength=len(answered)) >= _FEWEST_WITNESSES
+    grades = _where_enough(np.sum(reached, axis=0), answered)
+    return {"damage_responses": answered.astype(int).tolist(), "damage": grades}
 
 
 def _where_enough(figures: NDArray, counts: NDArray) -> list[Any]:

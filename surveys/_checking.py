@@ -14,7 +14,7 @@ from hazard.science.felt import score
 
 from ._locating import location_from
 from .limits import LONGEST_COMMENT, RESPONDENT
-from .models import Branch
+from .models import Branch, DamageGrade
 from .opening import open_period
 from .questions import Answers, Questionnaire, current_questionnaire, find_questionnaire
 
@@ -84,7 +84,9 @@ def _felt_at(value: Any) -> datetime:
 
 
 def _comment(value: Any) -> str:
-    text = _UNSTORABLE.sub("\ufffd", re.sub(r"\r\n?", "\n", str(value))).strip()
+    if not isinstance(value, str):
+        raise ValueError(_("Give it as text."))
+    text = _UNSTORABLE.sub("\ufffd", re.sub(r"\r\n?", "\n", value)).strip()
     if len(text) > LONGEST_COMMENT:
         raise ValueError(_("Shorten this to %(count)d characters.") % {"count": LONGEST_COMMENT})
     return text
@@ -114,6 +116,8 @@ def _answers(questionnaire: Questionnaire, branch: str, sent: Any, faults: dict[
             faults[f"answers.{key}"] = _("Choose from: %(keys)s.") % {"keys": ", ".join(choices)}
         elif len(chosen) > 1 and not question["is_multiple"]:
             faults[f"answers.{key}"] = _("Choose only one.")
+        elif len(chosen) > 1 and any(choices[choice]["damage"] == DamageGrade.NONE for choice in chosen):
+            faults[f"answers.{key}"] = _("You ticked both damage and no damage. Keep one of them.")
         elif chosen:
             answers[key] = [choice for choice in choices if choice in chosen]
         elif question["is_required"]:

@@ -17,6 +17,7 @@ from .models import PendingChange, Response
 # The form offers the time at which it was opened, so a stated time is more often late than early.
 _EARLY, _LATE = timedelta(minutes=10), timedelta(minutes=60)
 _SECONDS_PER_INTENSITY = 600  # ten minutes off weigh as much as one unit of intensity
+_SURELY_THAT_SHAKE_S, _MOST_MISFIT = 600, 2.0  # later, an answer that is further off tells of an aftershock
 _FELT_BEYOND_STATIONS_KM = 150
 _WITHOUT_ESTIMATE = 1.0  # where no station reports, the shaking is taken as weak
 
@@ -43,7 +44,8 @@ def match_responses(which: Q) -> None:
         near = np.flatnonzero((delay_s >= -_EARLY.total_seconds()) & (delay_s <= _LATE.total_seconds()))
         misfit = np.abs(intensity[near] - _expected(report_id, lat[near], lon[near]))
         cost = misfit + np.abs(delay_s[near]) / _SECONDS_PER_INTENSITY
-        is_better = cost < least[near]
+        is_plausible = (misfit <= _MOST_MISFIT) | (delay_s[near] <= _SURELY_THAT_SHAKE_S)
+        is_better = is_plausible & (cost < least[near])
         best[near[is_better]], least[near[is_better]] = event_id, cost[is_better]
     is_moved = best != former
     for event_id in np.unique(best[is_moved]).astype(int).tolist():

@@ -13,7 +13,7 @@ from ._table import Table
 from .levels import ROW_STEP, cell_key
 from .models import DamageGrade, Response
 
-_HOUSEHOLD = 5
+_FROM_ONE_NETWORK = 10
 _FROM_ESTIMATE, _FROM_NEIGHBOURS = 2.0, 1.0
 _NEIGHBOURS_NEEDED = 2
 _SEVERE_DAMAGE_CLAIMS = scale.LOWER_LIMITS["6-"]
@@ -35,36 +35,41 @@ def is_counted(flags: NDArray, verdicts: NDArray) -> NDArray:
 
 
 def _repeats(table: Table) -> NDArray:
-    """A person's last word stands. One who sheds their cookie still repeats their place or their answers."""
-    is_repeat = _followed_in_group(1, table.respondent)
+    """A person's last word stands. One who sheds their cookie still repeats their answers or their place."""
     numbers: dict[str, int] = {}
     answers = np.array([numbers.setdefault(text, len(numbers)) for text in table.answers], int)
-    left = np.flatnonzero(~is_repeat)
-    network, lat, lon = table.network[left], table.lat[left], table.lon[left]
-    is_repeat[left] = (
-        _followed_in_group(_HOUSEHOLD, network, cell_key("1km", lat, lon))
-        | _followed_in_group(_HOUSEHOLD, network, answers[left], cell_key("10km", lat, lon))
-        | _followed_in_group(_HOUSEHOLD, network, answers[left], table.municipality[left])
-    )
+    is_repeat = np.zeros(len(answers), bool)
+
+    def flag(allowed: int, kept: int, *keys: NDArray) -> None:
+        left = np.flatnonzero(~is_repeat)
+        size, followers = _place_in_group(*(key[left] for key in keys))
+        is_repeat[left] = (size > allowed) & (followers >= kept)
+
+    flag(1, 1, table.respondent)
+    flag(_FROM_ONE_NETWORK, 1, table.network, answers, table.municipality)
+    flag(_FROM_ONE_NETWORK, 1, table.network, answers, cell_key("10km", table.lat, table.lon))
+    flag(_FROM_ONE_NETWORK, _FROM_ONE_NETWORK, table.network, cell_key("1km", table.lat, table.lon))
     return is_repeat
 
 
-def _followed_in_group(allowed: int, *keys: NDArray) -> NDArray:
-    """Among more than `allowed` rows with equal keys, all but the last."""
+def _place_in_group(*keys: NDArray) -> tuple[NDArray, NDArray]:
+    """For each row, how many have its keys, and how many of those come after it."""
     order = np.lexsort(keys)  # which is stable
     is_last = np.ones(len(order), bool)
     is_last[:-1] = np.any([np.diff(key[order]) != 0 for key in keys], axis=0)
-    group = np.cumsum(is_last) - is_last
-    is_followed = np.empty(len(order), bool)
-    is_followed[order] = ~is_last & (np.bincount(group)[group] > allowed)
-    return is_followed
+    group, back = np.cumsum(is_last) - is_last, np.argsort(order)
+    followers = np.flatnonzero(is_last)[group] - np.arange(len(order))
+    return np.bincount(group)[group][back], followers[back]
 
 
 def _unsupported(table: Table, is_witness: NDArray, is_judged: NDArray) -> list[int]:
     """A neighbour is in the same 10 km cell or one beside it, and on another network."""
     is_severe = table.damage == DamageGrade.SEVERE
     claims = np.where(is_severe, np.maximum(table.intensity, _SEVERE_DAMAGE_CLAIMS), table.intensity)
-    suspects = np.flatnonzero(is_judged & ~(np.abs(claims - table.estimated) <= _FROM_ESTIMATE))
+    from_estimate = np.abs(
+        claims - np.nan_to_num(table.estimated)
+    )  # with none, a faint shake needs no support
+    suspects = np.flatnonzero(is_judged & (from_estimate > _FROM_ESTIMATE))
     cells = cell_key("10km", table.lat, table.lon)
 
     def rows(chosen: NDArray) -> zip:

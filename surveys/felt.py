@@ -22,11 +22,11 @@ class FeltMap:
         self._arrays = {
             (level, name): np.array(areas[level][name] if areas else [], float)
             for level in LEVELS
-            for name in ("key", "intensity", "estimated", "damage")
+            for name in ("key", "intensity", "is_lower_bound", "estimated", "damage")
         }
 
     def column(self, level: str, name: str) -> NDArray:
-        """`key`, `intensity`, `estimated` or `damage` of each area. Unknown is NaN."""
+        """`key`, `intensity`, `is_lower_bound`, `estimated` or `damage` of each area. Unknown is NaN."""
         return self._arrays[level, name]
 
     def positions(self, level: str, keys: ArrayLike) -> NDArray:

@@ -117,7 +117,7 @@ class Survey(models.Model):
 
 
 class Response(models.Model):
-    """The hashes are keyed with the site's secret, and are erased when the position is coarsened."""
+    """The hashes are keyed with the site's secret, and name nobody once the position is coarsened."""
 
     class LocatedBy(models.TextChoices):
         GPS = "gps", "GPS"
@@ -153,6 +153,7 @@ class Response(models.Model):
     intensity = models.FloatField(_("felt intensity"))
     lowest = models.CharField(_("intensity from"), max_length=2)
     highest = models.CharField(_("intensity to"), max_length=2)
+    is_lower_bound = models.BooleanField()
     damage = models.PositiveSmallIntegerField(_("damage"), choices=DamageGrade, null=True, blank=True)
     is_generated = models.BooleanField(_("generated"), db_default=False)
     flag = models.CharField(_("flag"), max_length=12, choices=Flag, blank=True, db_default="")

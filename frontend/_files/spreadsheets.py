@@ -55,7 +55,7 @@ def felt_csv(event: Event, level: str) -> bytes:
     rows = (
         [
             area["code"], areas[area["code"]].full_name if area["code"] in areas else None, area["lat"],
-            area["lon"], area["responses"], _class_text(area["intensity"]), area["intensity"],
+            area["lon"], area["responses"], _felt_text(area), area["intensity"],
             area["lower_quartile"], area["upper_quartile"], area["estimated"], grade_label(area),
             "; ".join(f"{wording.translated(i, 'text')} ({i['responses']})" for i in area["damage_items"]),
             *labels,
@@ -63,6 +63,11 @@ def felt_csv(event: Event, level: str) -> bytes:
         for area in felt.areas(level)
     )  # fmt: skip
     return b"".join(csv_chunks([heading, *rows]))
+
+
+def _felt_text(area: dict[str, Any]) -> str:
+    text = _class_text(area["intensity"])
+    return _("%(intensity)s or more") % {"intensity": text} if area["is_lower_bound"] else text
 
 
 def _earthquake(summary: dict[str, Any]) -> str:

@@ -77,7 +77,7 @@ def _picked(felt: FeltMap, level: str, picked: Pick) -> dict[str, Any] | None:
 def _chart(felt: FeltMap, level: str) -> dict[str, Any] | None:
     """Felt against estimated. Areas that would overprint share one larger dot."""
     pairs = np.column_stack([felt.column(level, "estimated"), felt.column(level, "intensity")])
-    pairs = pairs[~np.isnan(pairs[:, 0])]
+    pairs = pairs[~np.isnan(pairs[:, 0]) & (felt.column(level, "is_lower_bound") == 0)]
     if not len(pairs):
         return None
     binned = np.floor(pairs.clip(0, _TOP_INTENSITY) * _BINS_PER_UNIT + 0.5) / _BINS_PER_UNIT

@@ -8,6 +8,7 @@ from typing import Any
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
+from hazard.events.feed.health import FeedHealth, feed_health
 from hazard.events.models import Event, Kind
 from hazard.events.search import search_events
 from surveys.felt import felt_revision
@@ -23,6 +24,7 @@ class Selection:
     page: int
     has_more: bool
     felt_revision: int
+    feed: FeedHealth | None
 
     @property
     def newer(self) -> Event | None:
@@ -35,7 +37,7 @@ class Selection:
     def version(self) -> str:
         """Changes whenever the panels would."""
         events = filter(None, (self.event, self.newer, *self.listed))
-        parts = [self.felt_revision, *((e.pk, e.status, e.latest_report_id) for e in events)]
+        parts = [self.felt_revision, self.feed, *((e.pk, e.status, e.latest_report_id) for e in events)]
         return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
@@ -58,4 +60,4 @@ def select(event_id: int | None, criteria: dict[str, Any]) -> Selection:
     listed = list(found[(page - 1) * _EVENTS_PER_PAGE : page * _EVENTS_PER_PAGE + 1])
     event = newest if event_id is None else surviving_event(event_id)
     has_more, revision = len(listed) > _EVENTS_PER_PAGE, felt_revision(event.pk) if event else 0
-    return Selection(event, newest, listed[:_EVENTS_PER_PAGE], page, has_more, revision)
+    return Selection(event, newest, listed[:_EVENTS_PER_PAGE], page, has_more, revision, feed_health())

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_safe
 from hazard.alerts.links import find_by_token
 from hazard.alerts.models import Mail, Subscriber
 from hazard.events import wording
+from hazard.events.feed.health import feed_health
 from hazard.events.models import Event
 from hazard.events.published import PublishedReport
 from hazard.inventory.places import NATION, Area, areas_by_code, find_areas, why_not_found
@@ -38,6 +39,7 @@ def phone_page(request: HttpRequest, id: int | None = None) -> HttpResponse:
     context = {
         "event": event,
         "notices": wording.notices(event) if event else [],
+        "feed": feed_health(),
         "reader": reader,
         "token": token if reader else "",
         "is_link_dead": bool(token) and not reader,

@@ -1,7 +1,9 @@
 """The questionnaire and its receipt. Neither needs a script or a cookie."""
 
+import json
 import secrets
 from datetime import timedelta
+from functools import lru_cache
 from typing import Any
 
 from django.conf import settings
@@ -25,6 +27,7 @@ from surveys import limits, submission
 from surveys.opening import Opening, open_events, opening_of
 from surveys.receipts import find_response, receipt, receipt_token
 
+from .._drawing.framing import JAPAN, strongest_shaking
 from .._survey_form import form_context, submitted_fields
 
 _COOKIE, _COOKIE_LIFETIME = "respondent", timedelta(days=30)
@@ -79,6 +82,7 @@ def _form(
 ) -> HttpResponse:
     respondent = _respondent(request)
     context = form_context(request.POST, faults or {}) | _about(opening) | more | {"respondent": respondent}
+    context["frame"] = _frame_of(opening and opening.report_id)
     if not opening:
         recent = open_events().filter(kind=Kind.LIVE, origin_time__gt=timezone.now() - _OFFERED_FOR)
         context["offered"] = recent.with_headlines()[:_EVENTS_OFFERED]
@@ -92,6 +96,11 @@ def _form(
         samesite="Lax",
     )
     return page
+
+
+@lru_cache(maxsize=8)
+def _frame_of(report_id: int | None) -> str:
+    return json.dumps(strongest_shaking(open_report(report_id)) if report_id else JAPAN)
 
 
 def _respondent(request: HttpRequest) -> str:

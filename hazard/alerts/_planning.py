@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from hazard.events.models import Event, Kind
 from hazard.events.published import PublishedReport, open_report
+from hazard.formats.jma import STATION_TELEGRAM
 from hazard.inventory.bulk import copy_rows
 from hazard.inventory.places import NATION
 from hazard.science import scale
@@ -48,10 +49,17 @@ def _plan(event: Event) -> None:
     if is_back or not is_old_news:
         Mail.objects.filter(event=event, state=Mail.State.PENDING).delete()
         if is_withdrawn or (event.latest_report and not event.merged_into_id):
-            copy_rows(Mail, _COLUMNS, list(_owed_rows(event, only_those_told=is_withdrawn or is_back)))
+            only_those_told = is_withdrawn or is_back or _is_known_too_late(event)
+            copy_rows(Mail, _COLUMNS, list(_owed_rows(event, only_those_told)))
     planned.report_id, planned.status = event.latest_report_id, event.status
     planned.is_past = is_final or (is_withdrawn and planned.is_past)
     planned.save()
+
+
+def _is_known_too_late(event: Event) -> bool:
+    """Its stations came only as a feed was catching up."""
+    staleness = set(event.telegrams.filter(type=STATION_TELEGRAM).values_list("batch__is_stale", flat=True))
+    return staleness == {True} and not event.observations.exists()
 
 
 def _owed_rows(event: Event, only_those_told: bool) -> Iterator[tuple]:

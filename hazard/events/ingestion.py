@@ -45,8 +45,10 @@ class NothingUsableError(FormatError):
         self.rejected = rejected
 
 
-def ingest(message: Message, *, stream: Stream = LIVE, sender: str = "", content: bytes = b"") -> Receipt:
-    """`content` is the message as it was sent, kept for the record."""
+def ingest(
+    message: Message, *, stream: Stream = LIVE, sender: str = "", content: bytes = b"", is_stale: bool = False
+) -> Receipt:
+    """`content` is the message as it was sent, kept for the record. A stale one is too late to mail."""
     message = place_readings(_with_times_only(message))
     require_usable_rows(message)
     if message.telegram and message.telegram.training and stream.kind != Kind.DRILL:
@@ -58,6 +60,8 @@ def ingest(message: Message, *, stream: Stream = LIVE, sender: str = "", content
             batch, accepted, changed = _add_telegram(stream, message, message.telegram, new_batch)
         else:
             batch, accepted, changed = _add_readings(stream, message, new_batch)
+        if batch and is_stale:
+            Batch.objects.filter(pk=batch.pk).update(is_stale=True)
         for event in changed:
             transaction.on_commit(partial(request_report, event.pk))
     event_ids = {event.pk for event in changed if event.status != Event.Status.MERGED}

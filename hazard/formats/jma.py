@@ -19,21 +19,25 @@ _TYPES = {
     "震源・震度に関する情報": STATION_TELEGRAM,
     "顕著な地震の震源要素更新のお知らせ": "VXSE61",
 }
+TITLES = tuple(_TYPES)
 _STATUS_IS_TRAINING = {"通常": False, "訓練": True, "試験": True}
 _COORDINATE = re.compile(r"([+-]\d+(?:\.\d*)?)([+-]\d+(?:\.\d*)?)([+-]\d{1,7})?/?", re.ASCII)
 _MAX_DEPTH = 30
 
 
 def read_xml(text: str) -> Message:
+    return read_json(_as_tree(parse_xml(text), depth=0))
+
+
+def parse_xml(text: str) -> ElementTree.Element:
     # Entities need a DOCTYPE, and without NULs expat cannot take the text for UTF-16 and find a hidden one.
     # That makes the C parser as safe as defusedxml's, which is written in Python and slow.
     if "<!DOCTYPE" in text or "\0" in text:
         raise FormatError("XML with a DOCTYPE or a NUL character is refused: JMA's telegrams have neither")
     try:
-        root = ElementTree.fromstring(text.lstrip())
+        return ElementTree.fromstring(text.lstrip())
     except ElementTree.ParseError as error:
         raise FormatError(f"invalid or truncated XML: {error}") from None
-    return read_json(_as_tree(root, depth=0))
 
 
 def read_json(tree: Any) -> Message:

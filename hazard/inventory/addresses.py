@@ -20,9 +20,9 @@ from .prepared import fetch_prepared
 from .towns import Town, towns_of
 
 _POSTAL_CODE = re.compile(r"(?<![\d-])〒? *(\d{3}) *-? *(\d{4})(?!-?\d)", re.ASCII)
-_DISTRICT = re.compile(r"^(.{2,3}?[都道府県])?.{1,4}?郡(?=.+[町村])")
+_DISTRICT = re.compile(r"^(.{2,3}?[都道府県])?.{1,4}?[郡島](?=.+[町村])")
 _COUNTRY = re.compile(r"^日本国?[、,]|^日本国?(?=.{2,3}[都道府県])|,? *japan$", re.IGNORECASE)
-_FINEST_M, _NO_TOWNS_M = 100, 10_000
+_FINEST_M, _NO_TOWNS_M = 100, 20_000
 _CANDIDATES_NAMED = 5
 
 
@@ -137,6 +137,8 @@ def _why_unknown(text: str, has_postal_code: bool, candidates: list[_Match]) -> 
         return (
             _("“%(text)s” fits several places, such as %(places)s. Add the prefecture or the town.") % words
         )
+    if any(len(area.code) == 2 for area in find_areas(text)):
+        return _("“%(text)s” is too broad. Add the municipality.") % words
     if has_postal_code:
         return _("“%(text)s” is not a known postal code. Try the municipality's name.") % words
     return (

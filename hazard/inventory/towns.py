@@ -14,7 +14,7 @@ from hazard.science import mesh
 
 from .datasets import recent_dataset
 from .grid import grid_of
-from .models import Dataset
+from .models import Dataset, Locality
 from .prepared import fetch_prepared
 
 _NUMBER = "[一二三四五六七八九十]+"
@@ -68,7 +68,7 @@ class Towns:
 
 
 def towns_of(locality_code: str) -> Towns:
-    """A designated city has those of all its wards."""
+    """A designated city has those of all its wards, and so has a ward that is newer than the lists."""
     return _towns_of(recent_dataset(), locality_code)
 
 
@@ -88,6 +88,7 @@ def towns_in_block(row: int, col: int) -> list[Town]:
 
 @lru_cache(maxsize=1024)
 def _towns_of(dataset: Dataset, code: str) -> Towns:
-    return Towns(
-        [Town(*town) for (towns,) in fetch_prepared(_LISTS, [code, code]) for town in json.loads(towns)]
-    )
+    if lists := fetch_prepared(_LISTS, [code, code]):
+        return Towns([Town(*town) for (towns,) in lists for town in json.loads(towns)])
+    city = Locality.objects.values_list("municipality", flat=True).get(pk=code)
+    return Towns([]) if city == code else _towns_of(dataset, city)

@@ -21,6 +21,7 @@ class Score(NamedTuple):
     intensity: float
     lowest: str
     highest: str
+    is_lower_bound: bool  # the cues say only "at least"
 
 
 def score(cues: Sequence[Cue]) -> Score:
@@ -29,15 +30,16 @@ def score(cues: Sequence[Cue]) -> Score:
     The range holds the classes that every cue allows. Where cues disagree, it spans the disagreement.
 
     >>> score([Cue("2", "4"), Cue("3", "5-")])
-    Score(intensity=3.5, lowest='3', highest='4')
+    Score(intensity=3.5, lowest='3', highest='4', is_lower_bound=False)
     >>> score([Cue("4", "4"), Cue("3", "4"), Cue("6-", None)])
-    Score(intensity=4.0, lowest='4', highest='6-')
+    Score(intensity=4.0, lowest='4', highest='6-', is_lower_bound=False)
     """
     floors = [scale.MIDPOINTS[cue.lowest] for cue in cues]
     ceilings = [scale.MIDPOINTS[cue.highest] if cue.highest else math.inf for cue in cues]
     below, above = sorted(floors + ceilings)[len(cues) - 1 : len(cues) + 1]
     intensity = below if above == math.inf else (below + above) / 2  # "at least" gives no ground for more
-    return Score(round(intensity, 2), *map(scale.class_of, sorted([max(floors), min(ceilings)])))
+    lowest, highest = map(scale.class_of, sorted([max(floors), min(ceilings)]))
+    return Score(round(intensity, 2), lowest, highest, above == math.inf)
 
 
 def ranked_in_groups(groups: NDArray, values: NDArray, ranks: NDArray) -> NDArray:

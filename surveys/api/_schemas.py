@@ -93,6 +93,7 @@ class FeltArea(Serializer):
     responses = IntegerField()
     intensity = FloatField(help_text="The median")
     intensity_class = ChoiceField(CLASSES)
+    is_lower_bound = BooleanField(help_text="Most responses say only that it was at least this")
     lower_quartile = FloatField()
     upper_quartile = FloatField()
     estimated = FloatField(allow_null=True, help_text="The latest report's mean over the responses' places")

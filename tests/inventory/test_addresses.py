@@ -56,6 +56,12 @@ def test_a_postal_code_is_the_same_however_it_is_typed():
     assert (spot.municipality, spot.is_postal) == ("13104", True)
 
 
+def test_a_ward_that_is_newer_than_the_town_lists_and_an_island_before_its_town():
+    old = locate("浜松市中区元城町103")
+    assert locate("浜松市中央区元城町103-2")[:2] == locate("430-0946")[:2] == old[:2]
+    assert locate("東京都八丈島八丈町中之郷1-2-3") == locate("八丈町中之郷")
+
+
 def test_the_less_an_address_says_the_rougher_it_is():
     accuracies = [locate(text).accuracy_m for text in ("新宿区西新宿2丁目", "新宿区西新宿", "新宿区", "輪島")]
     assert accuracies == sorted(set(accuracies))
@@ -71,7 +77,7 @@ def test_the_less_an_address_says_the_rougher_it_is():
     [
         ("府中市", "several places"),
         ("999-9999", "not a known postal"),
-        ("東京都", "municipality"),
+        ("東京都", "too broad"),
         ("13104", "seven"),
     ],
 )

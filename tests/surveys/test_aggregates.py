@@ -1,6 +1,7 @@
 import statistics
 from collections import defaultdict
 from datetime import timedelta
+from itertools import product
 
 import pytest
 from django.db.models import Q
@@ -105,6 +106,38 @@ def test_a_household_on_one_network_counts_and_a_persons_last_word_stands(crowd)
     assert flags() == ["", "", "", "repeat"]
 
 
+def test_a_growing_crowd_on_one_network_and_postal_code_is_capped_and_never_vanishes(crowd):
+    counts = []
+    for shelves, furniture in product(("some_fell", "many_fell", "unknown", ""), ("shifted", "unknown", "")):
+        crowd.answer(FIVE_UPPER | {"shelves": shelves, "furniture": furniture}, "980-0803", "203.0.113.9")
+        counts.append(crowd.felt()["counted"])
+    assert counts == [*range(1, 11), 10, 10]
+
+
+def test_one_network_cannot_make_an_area_severe(crowd):
+    crowd.answer(RUIN, network="203.0.113.9", times=3)
+    assert crowd.felt()["areas"][0]["damage"] == "moderate"
+    crowd.answer(RUIN)
+    assert crowd.felt()["areas"][0]["damage"] == "severe"
+
+
+def test_answers_that_say_only_at_least_are_marked_and_pull_no_area_down(crowd):
+    def felt():
+        (area,) = crowd.felt()["areas"]
+        return area["intensity"], area["is_lower_bound"]
+
+    crowd.answer({"felt_indoors": "frightening"}, times=4)
+    assert felt() == (4.75, True)
+    assert "5 lower or more" in crowd.api.client.get(f"/events/{crowd.event}/felt/1km.csv").text
+    crowd.answer(RUIN, times=3)
+    assert felt() == (6.42, False)
+
+
+def test_feeling_nothing_where_there_is_no_estimate_needs_no_support(crowd):
+    assert crowd.answer({"felt_outdoors": "not_felt"}, NAGOYA, where="outdoors")["intensity"] == 0
+    assert crowd.felt()["counted"] == 1
+
+
 def test_neighbours_on_other_networks_support_what_the_estimate_does_not(crowd):
     crowd.answer(RUIN, NAGOYA, network="203.0.113.9", times=4)
     assert crowd.felt()["counted"] == 0
@@ -138,8 +171,9 @@ def test_old_positions_are_coarsened_and_the_map_stays(crowd, settings):
     assert not Response.objects.filter(is_coarsened=True).exists()
     settings.JRISQ_SURVEY_EXACT_DAYS = 28
     coarsen_old_responses()
-    kept = Response.objects.values_list("lat", "lon", "content_hash", "respondent_hash", "network_hash")
-    assert set(kept) == {(38.27083, 140.86875, None, None, None)}
+    kept = Response.objects.values_list("lat", "lon", "content_hash", "respondent_hash")
+    assert set(kept) == {(38.27083, 140.86875, None, None)}
+    assert all(0 <= group < 256 for group in Response.objects.values_list("network_hash", flat=True))
     crowd.answer(RUIN, NAGOYA)
     after = crowd.felt()
     assert [area | {"estimated": 0} for area in after["areas"]] == [before["areas"][0] | {"estimated": 0}]

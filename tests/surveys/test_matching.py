@@ -7,10 +7,10 @@ from hazard.events.interventions import withdraw
 from hazard.events.models import Event
 from hazard.events.revisions import save_revision
 from surveys._refreshing import refresh_surveys
-from surveys.models import PendingChange
+from surveys.models import PendingChange, Response
 from tests.cast import KUMAMOTO, SENDAI
 
-from .conftest import FAINT, FIVE_UPPER, NAGOYA, Crowd, seconds_ago
+from .conftest import FAINT, FIVE_UPPER, FOUR, NAGOYA, Crowd, seconds_ago
 
 
 @pytest.fixture
@@ -61,6 +61,15 @@ def test_a_response_moves_to_a_better_earthquake_and_back_when_that_is_withdrawn
     withdraw(Event.objects.get(pk=large), "a false alarm")
     assert events_of(crowd, strong) == [small]
     assert crowd.felt(event=large)["counted"] == 0
+
+
+def test_an_aftershock_with_no_event_of_its_own_takes_nothing_from_the_main_shock(crowd):
+    main, person = crowd.quake(after_s=seconds_ago(2700)), "one-and-the-same-person"
+    crowd.answer(times=2)
+    crowd.answer(respondent=person)
+    weak, like = (crowd.answer(a, respondent=person, felt_at=minutes_ago(0)) for a in (FAINT, FOUR))
+    assert events_of(crowd, weak, like) == [None, main]
+    assert list(Response.objects.filter(flag="repeat").values_list("intensity", flat=True)) == [4]
 
 
 def test_a_real_shake_is_never_matched_to_a_drill(crowd):

@@ -76,6 +76,6 @@ def test_no_intensity_is_closer_to_all_the_cues_and_it_lies_in_its_range(cues):
     def distance(x):
         return sum(max(scale.MIDPOINTS[c.lowest] - x, x - scale.MIDPOINTS[c.highest], 0) for c in cues)
 
-    intensity, lowest, highest = score(cues)
+    intensity, lowest, highest, _ = score(cues)
     assert distance(intensity) <= min(distance(step / 20) for step in range(141)) + 1e-9
     assert scale.MIDPOINTS[lowest] <= intensity <= scale.MIDPOINTS[highest]

@@ -68,6 +68,8 @@ def test_a_location_is_kept_with_how_precise_it_is(crowd, fields, kept):
         ({"respondent": "me"}, "respondent", "16 to 100"),
         ({"version": 10**30}, "version", "no such version"),
         ({"comment": "あ" * 501}, "comment", "500"),
+        ({"comment": {"a": 1}}, "comment", "as text"),
+        ({"answers": FOUR | {"damage_indoors": ["none", "cracks"]}}, "answers.damage_indoors", "Keep one"),
         ({"answers": ["faint"]}, "answers", "by question"),
         ({"answers": {"lamps": "wide"}}, "answers.felt_indoors", "Please answer"),
         ({"answers": FOUR | {"lamps": "wobbly"}}, "answers.lamps", "still, slight"),

@@ -93,11 +93,10 @@ def test_with_gps_denied_a_pin_does_and_the_answers_outlast_a_fault_a_reload_and
     expect(page.locator("#located")).to_contain_text("not available")
     page.locator("#use-pin").click()
     expect(page.locator("#located")).to_have_text("Tap where you were.")
-    for _ in range(4):  # the middle of Japan's frame is at sea
-        page.locator("#pin-map").press("Enter")
+    page.locator("#pin-map").press("Enter")
     choose(page, "Indoors", "They swung widely")
     page.locator("#send").click()
-    expect(page.locator("#faults")).to_contain_text(re.compile("not on land.*Please answer", re.DOTALL))
+    expect(page.locator("#faults")).to_contain_text("Please answer")
     assert_accessible(page)
 
     page.evaluate("document.forms.survey.lat.value = 39.702; document.forms.survey.lon.value = 141.153 + 360")
@@ -119,7 +118,7 @@ def test_with_gps_denied_a_pin_does_and_the_answers_outlast_a_fault_a_reload_and
     wait_for(lambda: site.get(f"/api/v1/events/{event_id}/felt/")["counted"] == 1)
 
 
-def test_respondents_who_hold_all_their_threads_hold_up_no_report(site, token):
+def test_stalled_uploads_hold_up_no_report_and_no_other_respondent(site, token):
     head = b"POST /api/v1/responses/ HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\n"
     stalled = [socket.create_connection(("127.0.0.1", site.address.rpartition(":")[2])) for _ in range(20)]
     try:
@@ -129,6 +128,9 @@ def test_respondents_who_hold_all_their_threads_hold_up_no_report(site, token):
             )  # and no body, as from a phone that lost its signal
         (event_id,) = site.post(shock(MORIOKA, 4.2, 302 * 86400), token)["events"]
         assert site.report(event_id)["stations"]["used"] == 30
+        assert [site.request("/survey/")[0] for _ in range(4)] == [200] * 4
+        stalled[0].sendall(b"{}")
+        assert stalled[0].recv(100).startswith(b"HTTP/1.1 400")
     finally:
         for client in stalled:
             client.close()
@@ -138,7 +140,7 @@ def test_beyond_the_waiting_room_a_respondent_is_told_to_send_again():
     lanes, release = Lanes(ThreadPoolExecutor(1), most_waiting=3), threading.Event()
     pairs = [socket.socketpair() for _ in range(4)]
     for client, server in pairs:
-        client.sendall(b"POST /events/1/survey/ HTTP/1.1\r\n")
+        client.sendall(b"POST /events/1/survey/ HTTP/1.1\r\n\r\n")
         last = lanes.submit(lambda _: release.wait(), SimpleNamespace(sock=server))
     release.set()
     lanes.shutdown()

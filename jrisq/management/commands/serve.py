@@ -5,9 +5,12 @@ from typing import Any
 from django.conf import settings
 from django.core.management import CommandParser
 
+from hazard.events.feed.polling import JMA_FEED_URL
+
 from ...installation import prepare_database
 from ...supervisor import Supervisor, reserve_port
 from .. import base
+from .follow import feed_url
 
 
 class Command(base.Command):
@@ -17,12 +20,16 @@ class Command(base.Command):
         parser.add_argument(
             "--port", type=int, default=8000, metavar="N", help="default 8000; 0 takes a free one"
         )
+        parser.add_argument(
+            "--follow", nargs="?", const=JMA_FEED_URL, type=feed_url, metavar="URL",
+            help="also follow JMA's feed, or the one at URL",
+        )  # fmt: skip
 
     def handle(self, *args: Any, **options: Any) -> None:
         with (
             suppress(KeyboardInterrupt),
             reserve_port(options["port"]) as port,
-            Supervisor(port) as supervisor,
+            Supervisor(port, options.get("follow")) as supervisor,
         ):
             prepare_database()
             if settings.JRISQ_HAS_SMTP and not os.environ.get("JRISQ_SITE_URL"):

@@ -1,8 +1,8 @@
 // A map to put a pin on, from the product's own boundaries and towns. It is loaded only when asked for.
 import { addBasemap, addControls, addTownNames } from "../map/basemap.js";
 import { token } from "../map/drawing.js";
+import { toBounds } from "../map/viewport.js";
 
-const JAPAN = [[30, 129], [45.5, 146]];
 const FINGER_PIXELS = 20;
 const CLOSE_ZOOM = 14;
 
@@ -12,7 +12,7 @@ export async function openPinMap(container, start, onPin) {
   container.hidden = false;
   const map = L.map(container, { minZoom: 4, maxZoom: 16, zoomControl: false, worldCopyJump: true });
   if (start) map.setView(L.latLng(start).wrap(), CLOSE_ZOOM);
-  else map.fitBounds(JAPAN);
+  else map.fitBounds(toBounds(JSON.parse(container.dataset.frame)));
   addControls(map, container.dataset);
   addBasemap(map, container.dataset);
   addTownNames(map, container.dataset.towns);

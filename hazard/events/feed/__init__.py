@@ -1,0 +1,1 @@
+"""Follows JMA's Atom feed."""
