@@ -7,13 +7,15 @@ import re
 import socket
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any
 
 from gunicorn.workers.gthread import ThreadWorker
 
 _OF_THE_CROWD = re.compile(rb"[A-Z]+ (/api/v1)?(/events/\d+)?/(survey|responses)/")
+_OBSERVATIONS = b"POST /api/v1/observations/"
+_GIVES_WAY_S = 0.5
 _CONTENT_LENGTH = re.compile(rb"\r\ncontent-length: *(\d{1,9})")
 _CROWD_THREADS = 2
 _PEEKED_BYTES, _UPLOAD_S, _LONGEST_PAUSE_S = 1 << 15, 30, 0.25
@@ -36,16 +38,20 @@ class Lanes:
         self._slow = ThreadPoolExecutor(most_waiting)  # these only wait, and hold no database connection
         self._most_waiting = most_waiting
         self._is_open = True
+        self._batch: tuple[Future, float] | None = None
         self._waiting: set[Future] = set()
 
     def submit(self, handle: Callable[[Any], Any], connection: Any) -> Future:
         start = _peek(connection.sock)
         if not _OF_THE_CROWD.match(start):
-            return self._ordinary.submit(handle, connection)
+            future = self._ordinary.submit(handle, connection)
+            if start.startswith(_OBSERVATIONS):
+                self._batch = future, time.monotonic() + _GIVES_WAY_S
+            return future
         if len(self._waiting) >= self._most_waiting:
             return _refused(connection.sock)
         if _is_whole(start):
-            future = self._crowd.submit(handle, connection)
+            future = self._crowd.submit(self._handle_after_the_batch, handle, connection)
         else:
             future = self._slow.submit(self._handle_once_whole, handle, connection)
         self._waiting.add(future)
@@ -57,12 +63,19 @@ class Lanes:
         for pool in (self._ordinary, self._slow, self._crowd):
             pool.shutdown(**options)
 
+    def _handle_after_the_batch(self, handle: Callable[[Any], Any], connection: Any) -> Any:
+        """Threads share the interpreter, so a batch of observations gets it to itself for a moment."""
+        if self._batch:
+            future, until = self._batch
+            wait([future], max(until - time.monotonic(), 0))
+        return handle(connection)
+
     def _handle_once_whole(self, handle: Callable[[Any], Any], connection: Any) -> Any:
         """A phone that loses its signal in mid-upload must not hold one of the crowd's threads."""
         deadline, pause_s = time.monotonic() + _UPLOAD_S, 0.001
         while self._is_open and time.monotonic() < deadline and (start := _peek(connection.sock)):
             if _is_whole(start):
-                return self._crowd.submit(handle, connection).result()
+                return self._crowd.submit(self._handle_after_the_batch, handle, connection).result()
             time.sleep(pause_s := min(2 * pause_s, _LONGEST_PAUSE_S))
         return False
 

@@ -100,7 +100,7 @@ def follow(jma, api):
 def test_real_telegrams_late_doubled_out_of_order_and_truncated_end_as_when_posted(
     reference, jma, follow, api, estimate
 ):
-    paths = sorted((reference / "telegrams/real").glob("202[12]*"))
+    paths = sorted((reference / "telegrams/real").glob("202[124]*"))
     cut, late = (jma.publish(path.name, path.read_bytes()) for path in paths[-2:])
     jma.mishaps = {cut: ["cut"], late: [404, 404]}
     for path in reversed(paths):
@@ -109,7 +109,7 @@ def test_real_telegrams_late_doubled_out_of_order_and_truncated_end_as_when_post
     jma.publish("again_VXSE53_.xml", paths[-1].read_bytes())
     follow()
     assert {count for (path, status), count in jma.served.items() if status == 200 and "data" in path} == {1}
-    assert list(FeedEntry.objects.values_list("state", flat=True)) == ["stored"] * 9
+    assert list(FeedEntry.objects.values_list("state", flat=True)) == ["stored"] * 10
     reports = {api.latest(event)["hypocentre"]["name"]: api.latest(event) for event in api.events()}
     for path in paths[-2:]:
         direct = estimate(path)
