@@ -23,7 +23,8 @@ def unpacked(content: bytes, max_bytes: int) -> bytes:
     except FormatError:
         raise
     except _DAMAGE as error:
-        raise FormatError(f"the archive is damaged, cut short or locked: {error}") from None
+        kind = "zip" if content.startswith(_ZIP) else "gzip"
+        raise FormatError(f"the {kind} archive is damaged, cut short or locked: {error}") from None
     return content
 
 

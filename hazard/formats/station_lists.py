@@ -17,7 +17,8 @@ CATALOGUE_PREFIX = "catalogue:"
 _CATALOGUE_LINE = re.compile(r"\d{7}\t[^\t]*\t\d{4}\t\d{5}\t")
 _CATALOGUE_COLUMNS = ("station", "name", "lat", "lon", "opened", "closed")
 # NIED's list has no header. A line starts with a site code, a name, the position, the height and the depth.
-_NIED_LINE = re.compile(r'"?[A-Z]{3}[H\d]\d\d"?([,\t;])(?:[^,\t;]*\1)(?:"?\d+[.,]\d+"?\1){2}')
+_NIED_LINE = re.compile(r'(?m)^"?[A-Z]{3}[H\d]\d\d"?([,\t;])(?:[^,\t;]*\1)(?:"?\d+[.,]\d+"?\1){2}')
+_NIED_WITHIN_CHARACTERS = 4000
 
 
 class ListedStation(NamedTuple):
@@ -40,16 +41,14 @@ def read_station_list(content: bytes) -> tuple[list[ListedStation], list[Rejecti
             if line.strip()
         ]
         return _read_rows(rows, _catalogue_station)
-    if nied := _NIED_LINE.match(text.lstrip()):
-        header = nied[1].join(["station", "name", "lat", "lon", *"........"])
-        rows = read_table(f"{header}\n{text}", required=["station"])
-        return _read_rows([replace(row, number=row.number - 1) for row in rows], _table_station)
     try:
         rows = read_table(text, required=["station", "lat", "lon"])
     except FormatError as error:
-        raise FormatError(
-            f"it is not code_p.dat or NIED's site list as published, and as a table, {error}"
-        ) from None
+        if not (nied := _NIED_LINE.search(text[:_NIED_WITHIN_CHARACTERS])):
+            cause = f"it is not code_p.dat or NIED's site list as published, and as a table, {error}"
+            raise FormatError(cause) from None
+        header = nied[1].join(["station", "name", "lat", "lon", *"........"])
+        rows = [replace(row, number=row.number - 1) for row in read_table(f"{header}\n{text}", ["station"])]
     return _read_rows(rows, _table_station)
 
 

@@ -165,9 +165,9 @@ def test_nieds_site_list_loads_as_published(reference):
 
 
 def test_nieds_rows_are_numbered_as_the_file_has_them():
-    text = "GEN001\tONE\t35.1\t136.1\t5\tNA\nGENH02\tTWO\t136.2\t35.2\t5\t100\n"
+    text = "Sites\nGEN001\tONE\t35.1\t136.1\t5\tNA\nGENH02\tTWO\t136.2\t35.2\t5\t100\n"
     stations, rejected = read_station_list(text.encode("utf-16"))
-    assert ([s.code for s in stations], [r.row for r in rejected]) == (["GEN001"], [2])
+    assert ([s.code for s in stations], [r.row for r in rejected]) == (["GEN001"], [1, 3])
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, lambda content: zipped(only=content)])
