@@ -17,7 +17,7 @@ CATALOGUE_PREFIX = "catalogue:"
 _CATALOGUE_LINE = re.compile(r"\d{7}\t[^\t]*\t\d{4}\t\d{5}\t")
 _CATALOGUE_COLUMNS = ("station", "name", "lat", "lon", "opened", "closed")
 # NIED's list has no header. A line starts with a site code, a name, the position, the height and the depth.
-_NIED_LINE = re.compile(r'(?m)^"?[A-Z]{3}[H\d]\d\d"?([,\t;])(?:[^,\t;]*\1)(?:"?\d+[.,]\d+"?\1){2}')
+_NIED_LINE = re.compile(r'(?m)^"?[A-Z]{3}[H\d]\d\d"?([,\t;])(?:[^,\t;]*\1)(?: *"?\d+[.,]\d+"?\1){2}')
 _NIED_WITHIN_CHARACTERS = 4000
 
 
