@@ -1,14 +1,13 @@
 """Brings matches, flags and aggregates up to date with responses, verdicts and reports."""
 
 import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import numpy as np
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import F, Q
 from django.utils import timezone
 
+from hazard.events.locks import try_lock
 from hazard.events.models import Event, Kind
 from hazard.events.packing import pack_columns
 
@@ -23,7 +22,7 @@ _logger = logging.getLogger(__name__)
 
 
 def refresh_surveys() -> None:
-    with _alone() as is_alone:
+    with try_lock("surveys") as is_alone:
         if not is_alone:
             return
         with transaction.atomic():
@@ -38,19 +37,6 @@ def refresh_surveys() -> None:
                 _refresh(event_id)
             except Exception:  # it is tried again, and must not hold up the other events
                 _logger.exception("The responses to event %s could not be aggregated", event_id)
-
-
-@contextmanager
-def _alone() -> Iterator[bool]:
-    lock = "hashtextextended('jrisq surveys', 0)"
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT pg_try_advisory_lock({lock})")
-        (is_alone,) = cursor.fetchone()
-        try:
-            yield is_alone
-        finally:
-            if is_alone:
-                cursor.execute(f"SELECT pg_advisory_unlock({lock})")
 
 
 def _follow_events() -> None:

@@ -66,9 +66,8 @@ def _unsupported(table: Table, is_witness: NDArray, is_judged: NDArray) -> list[
     """A neighbour is in the same 10 km cell or one beside it, and on another network."""
     is_severe = table.damage == DamageGrade.SEVERE
     claims = np.where(is_severe, np.maximum(table.intensity, _SEVERE_DAMAGE_CLAIMS), table.intensity)
-    from_estimate = np.abs(
-        claims - np.nan_to_num(table.estimated)
-    )  # with none, a faint shake needs no support
+    # With no estimate, a faint shake needs no support.
+    from_estimate = np.abs(claims - np.nan_to_num(table.estimated))
     suspects = np.flatnonzero(is_judged & (from_estimate > _FROM_ESTIMATE))
     cells = cell_key("10km", table.lat, table.lon)
 

@@ -15,7 +15,6 @@ from .models import DAMAGE_NAMES, Survey
 
 class FeltMap:
     def __init__(self, survey: Survey) -> None:
-        self.event_id, self.revision = survey.event_id, survey.revision
         self.counted, self.flagged, self.generated = survey.counted, survey.flagged, survey.generated
         areas: Any = unpack_columns(survey.areas) if survey.areas else {}
         self._areas = areas

@@ -10,7 +10,7 @@ from django.utils import timezone
 from hazard.events.models import Event, Kind
 from hazard.events.published import open_report
 from hazard.inventory.bulk import copy_rows
-from hazard.science import mesh, scale
+from hazard.science import scale
 from hazard.science.felt import Cue
 from hazard.science.fujimoto_midorikawa import intensity_from_pgv
 
@@ -35,11 +35,9 @@ def generate_responses(event: Event, count: int, seed: int = 0) -> None:
     pgv_cm_s = np.nan_to_num(report.surface.on_cells(grid.cells) * grid.amplification)
     cumulative = (grid.night_population * pgv_cm_s).cumsum(dtype=float)
     cells = np.searchsorted(cumulative, random.uniform(0, cumulative[-1], count))
-    lat = mesh.centre_lat(grid.rows[np.searchsorted(grid.row_starts, cells, side="right") - 1])
+    lat, lon = grid.centre_of(cells)
     felt = random.normal(intensity_from_pgv(pgv_cm_s[cells]), _PERSON_SIGMA)
-    places = zip(
-        lat, mesh.centre_lon(grid.cols[cells]), grid.municipality_of(cells).tolist(), felt, strict=True
-    )
+    places = zip(lat, lon, grid.municipality_of(cells).tolist(), felt, strict=True)
     shared = {
         "event_id": event.pk, "received_at": timezone.now(), "is_generated": True, "comment": "",
         "located_by": str(Response.LocatedBy.GPS), "accuracy_m": _ACCURACY_M,

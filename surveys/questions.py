@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from django.db import connection, transaction
+from django.db import transaction
 
 import fixtures
+from hazard.events.locks import lock_until_commit
 from hazard.inventory.prepared import fetch_prepared
 from hazard.science import scale
 from hazard.science.felt import Cue
@@ -72,10 +73,7 @@ def questionnaire_of(version: int) -> Questionnaire:
 @transaction.atomic
 def publish_questions(saved_by: str) -> bool:
     """Puts the working copy into use, unless the answers of one branch could then give no intensity."""
-    with (
-        connection.cursor() as cursor
-    ):  # or the later of two editors could publish without the other's change
-        cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended('jrisq questions', 0))")
+    lock_until_commit("questions")  # or the later of two editors could publish without the other's change
     questions = [
         _as_dict(question, _QUESTION_KEYS) | {"choices": [_as_dict(c, _CHOICE_KEYS) for c in choices]}
         for question in Question.objects.prefetch_related("choices")

@@ -10,11 +10,11 @@ from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.core.mail import DNS_NAME, EmailMessage
-from django.db import connection
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
+from hazard.events.locks import try_lock
 from hazard.events.models import Event
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.grid import grid_of
@@ -27,7 +27,6 @@ from .links import link_for
 from .models import Mail
 
 _logger = logging.getLogger(__name__)
-_LOCK = "hashtextextended('jrisq outbox', 0)"
 _ROUND_S, _ROUND_MAILS = 2.0, 1000  # after which newer reports get their turn
 _LONGEST_WAITS_S = {Failure.OUTAGE: 15, Failure.DEFERRED: 300}
 _DEFERRED_FOR_AT_MOST = timedelta(days=2)
@@ -43,25 +42,17 @@ class _Message(EmailMessage):
 
 def dispatch_one_round() -> bool:
     """Returns whether more mail is due."""
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT pg_try_advisory_lock({_LOCK})")
-        if not cursor.fetchone()[0]:
+    with try_lock("outbox") as is_alone:
+        if not is_alone:
             return False
-        try:
-            plan_changed_events()
-            if settings.JRISQ_HAS_SMTP:
-                _send(
-                    list(
-                        _due()
-                        .select_related("subscriber", "signup")
-                        .order_by("priority", "pk")[:_ROUND_MAILS]
-                    )
-                )
-            else:
-                _due().update(state=Mail.State.SHOWN, sent_at=timezone.now())
-            return _due().exists()
-        finally:
-            cursor.execute(f"SELECT pg_advisory_unlock({_LOCK})")
+        plan_changed_events()
+        if settings.JRISQ_HAS_SMTP:
+            _send(
+                list(_due().select_related("subscriber", "signup").order_by("priority", "pk")[:_ROUND_MAILS])
+            )
+        else:
+            _due().update(state=Mail.State.SHOWN, sent_at=timezone.now())
+        return _due().exists()
 
 
 def retry_now(mails: QuerySet) -> int:

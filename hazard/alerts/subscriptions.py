@@ -4,10 +4,11 @@ import re
 from collections.abc import Mapping
 from datetime import timedelta
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
+from hazard.events.locks import lock_until_commit
 from hazard.events.models import Kind
 from hazard.events.wording import threshold_choices
 from hazard.inventory.places import areas_by_code
@@ -32,8 +33,7 @@ def request_signup(
 ) -> None:
     """Queues a mail with a confirmation link. The caller cannot tell who is subscribed or throttled."""
     now, mailbox_hash, client_hash = timezone.now(), _hashed(_mailbox(email)), _hashed(client)
-    with connection.cursor() as cursor:  # or requests sent together would all pass the count
-        cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended('jrisq signups', 0))")
+    lock_until_commit("signups")  # or requests sent together would all pass the count
     from_client = Signup.objects.filter(client_hash=client_hash, created_at__gt=now - timedelta(hours=1))
     if from_client.count() >= _SIGNUPS_PER_CLIENT_AND_HOUR:
         raise TooManySignupsError

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from hazard.formats.records import Hypocentre, Message, Reading, TelegramHead
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.grid import Grid, grid_of
-from hazard.science import mesh, scale, si_midorikawa
+from hazard.science import scale, si_midorikawa
 from hazard.science.fujimoto_midorikawa import intensity_from_pgv
 from hazard.science.geometry import distance_km
 from hazard.science.point_source import fault_distance_km
@@ -47,8 +47,7 @@ def drill_steps(origin_time: datetime, scenario: Scenario = OFF_MIYAGI, seed: in
 
 def _readings(scenario: Scenario, grid: Grid, random: np.random.Generator) -> tuple[Reading, ...]:
     cells = _station_cells(grid, random)
-    lat = mesh.centre_lat(grid.rows[np.searchsorted(grid.row_starts, cells, side="right") - 1])
-    lon = mesh.centre_lon(grid.cols[cells])
+    lat, lon = grid.centre_of(cells)
     magnitude, depth_km = scenario.magnitude, scenario.depth_km
     from_fault_km = fault_distance_km(distance_km(lat, lon, scenario.lat, scenario.lon), depth_km, magnitude)
     median_cm_s = si_midorikawa.bedrock_pgv_cm_s(magnitude, depth_km, from_fault_km, scenario.source_type)

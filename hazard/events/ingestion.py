@@ -55,13 +55,11 @@ def ingest(
         stream = TRAINING
     with transaction.atomic():
         lock_stream(stream.name)
-        new_batch = partial(save_batch, stream.name, sender, content)
+        new_batch = partial(save_batch, stream.name, sender, content, is_stale=is_stale)
         if message.telegram:
             batch, accepted, changed = _add_telegram(stream, message, message.telegram, new_batch)
         else:
             batch, accepted, changed = _add_readings(stream, message, new_batch)
-        if batch and is_stale:
-            Batch.objects.filter(pk=batch.pk).update(is_stale=True)
         for event in changed:
             transaction.on_commit(partial(request_report, event.pk))
     event_ids = {event.pk for event in changed if event.status != Event.Status.MERGED}

@@ -15,11 +15,13 @@ from .packing import pack_columns, unpack_columns
 READING_COLUMNS = Reading._fields
 
 
-def save_batch(stream: str, sender: str, content: bytes, message: Message) -> Batch:
+def save_batch(
+    stream: str, sender: str, content: bytes, message: Message, *, is_stale: bool = False
+) -> Batch:
     """Stores a message, but for direct readings: those are stored once their events are known."""
     rejected = [asdict(rejection) for rejection in message.rejected]
     batch = Batch.objects.create(
-        stream=stream, sender=sender, content=zlib.compress(content, 1), rejected=rejected
+        stream=stream, sender=sender, content=zlib.compress(content, 1), rejected=rejected, is_stale=is_stale
     )
     if head := message.telegram:
         hypocentre = asdict(head.hypocentre) if head.hypocentre else {}

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from django.db import connection
+from .locks import lock_until_commit
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,4 @@ TRAINING = Stream("training", "drill")  # JMA's own training and test telegrams
 
 def lock_stream(stream: str, *, shared: bool = False) -> None:
     """Until the transaction ends, keeps out whoever would regroup the stream's readings."""
-    function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT {function}(hashtextextended(%s, 0))", [f"jrisq stream {stream}"])
+    lock_until_commit(f"stream {stream}", shared=shared)

@@ -40,12 +40,10 @@ class Towns:
         self.all = towns
         self.positions = np.array([town[1:] for town in towns], float).reshape(-1, 2)
         self._by_stem: dict[str, list[tuple[str | None, Town]]] = defaultdict(list)
-        together = "|".join(
-            town.name.replace("|", "") for town in towns
-        )  # several times faster than each alone
-        for town, key in zip(
-            towns, _REMARK.sub("", address_key(values.plain(together))).split("|"), strict=False
-        ):
+        # One long text is several times faster than each name alone.
+        together = "|".join(town.name.replace("|", "") for town in towns)
+        keys = _REMARK.sub("", address_key(values.plain(together))).split("|")
+        for town, key in zip(towns, keys, strict=False):
             chome = _CHOME.search(key) if "丁" in key else None
             self._by_stem[key[: chome.start()] if chome else key].append((chome and chome[1], town))
 

@@ -33,8 +33,7 @@ class FeedEntryAdmin(ReadOnly, admin.ModelAdmin):
 
     @admin.action(description=_("Request again those that are not stored"), permissions=["retry"])
     def retry(self, request: HttpRequest, entries: QuerySet) -> None:
-        unstored = entries.exclude(state=FeedEntry.State.STORED).filter(
-            url__startswith="/"
-        )  # on the feed's host
+        on_the_feeds_host = entries.filter(url__startswith="/")
+        unstored = on_the_feeds_host.exclude(state=FeedEntry.State.STORED)
         count = unstored.update(state=FeedEntry.State.WAITING, attempts=0, due_at=timezone.now())
         self.message_user(request, _("To be requested at the next poll: %(count)d.") % {"count": count})

@@ -3,12 +3,13 @@
 import logging
 from datetime import datetime, timedelta
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.utils import timezone
 
 from hazard.formats.atom import read_feed
 from hazard.formats.records import FormatError
 
+from ..locks import try_lock
 from ..models import Feed
 from ._http import DownloadError, download
 from ._telegrams import fetch_due_telegrams, note_entries
@@ -19,21 +20,14 @@ _logger = logging.getLogger(__name__)
 _GAP = timedelta(minutes=8)  # the short feed holds at least ten
 _BETWEEN_LONG_READS = timedelta(minutes=5)
 _LONGEST_BACK_OFF_S, _LONGEST_RETRY_AFTER_S = 300, 3600
-_LOCK = "hashtextextended('jrisq feed', 0)"
 
 
 def poll(url: str, interval_s: float) -> Feed:
     """Does nothing before the feed's `due_at`, or while another process is at it."""
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT pg_try_advisory_lock({_LOCK})")
-        is_alone = cursor.fetchone()[0]
-        try:
-            feed, _ = Feed.objects.get_or_create(url=url)
-            if is_alone and feed.due_at <= timezone.now():
-                _poll(feed, interval_s)
-        finally:
-            if is_alone:
-                cursor.execute(f"SELECT pg_advisory_unlock({_LOCK})")
+    with try_lock("feed") as is_alone:
+        feed, _ = Feed.objects.get_or_create(url=url)
+        if is_alone and feed.due_at <= timezone.now():
+            _poll(feed, interval_s)
     return feed
 
 
