@@ -74,6 +74,7 @@ def test_layers_tables_and_cells_and_a_link_that_reproduces_them(browser, sendai
     page.locator('#map [data-class="rejected"]').click()
     expect(page.locator(".leaflet-popup")).to_contain_text("intensity 66 is outside")
     expect(page.locator('#map [data-class="not-received"]')).to_have_count(1)
+    expect(page.locator(".leaflet-pan-anim")).to_have_count(0)  # the end of the popup's pan pins the view
 
     page.locator("#sort-people").click()
     expect(page.locator('[aria-sort="descending"]')).to_contain_text("People")
