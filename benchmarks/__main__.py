@@ -1,6 +1,6 @@
 """Usage: .venv/bin/python -m benchmarks [PART...]
 
-The parts are computation, latency, pages, mail, surveys, loading, gas and tanks.
+The parts are computation, latency, pages, mail, surveys, loading, gas, tanks, crowd, faults and scale.
 """
 
 import os
@@ -14,7 +14,19 @@ import django
 from jrisq.services.selection import private_servers
 from tests.running import REFERENCE_DATA, Installation
 
-_PARTS = ["computation", "latency", "pages", "mail", "surveys", "loading", "gas", "tanks"]
+_PARTS = [
+    "computation",
+    "latency",
+    "pages",
+    "mail",
+    "surveys",
+    "loading",
+    "gas",
+    "tanks",
+    "crowd",
+    "faults",
+    "scale",
+]
 _TELEGRAM = REFERENCE_DATA / "telegrams/samples/32-39_11_05_240613_VXSE53.xml"
 _STATION_LISTS = [REFERENCE_DATA / "stations" / name for name in ("jma_stations.csv", "code_p.dat")]
 
@@ -33,7 +45,7 @@ def main(parts: list[str]) -> None:
         installation.output("load", "stations", *_STATION_LISTS)
         installation.output("calibrate", REFERENCE_DATA / "events/history.csv.gz")
         django.setup()
-        from . import computation, gas, latency, loading, mail, pages, surveys, tanks
+        from . import computation, crowd, gas, latency, loading, mail, pages, surveys, tanks
 
         if "computation" in parts:
             computation.run(_TELEGRAM.read_bytes())
@@ -43,6 +55,8 @@ def main(parts: list[str]) -> None:
             mail.run(_TELEGRAM.read_bytes(), installation)
         if "surveys" in parts:
             surveys.run(_TELEGRAM.read_bytes(), installation)
+        if "crowd" in parts:
+            crowd.run(_TELEGRAM.read_bytes(), installation)
         if "loading" in parts:
             loading.run(installation)
         if "tanks" in parts:

@@ -1,15 +1,15 @@
 """From POST to a visible report on the running system, with the worker's memory and a report's size."""
 
-import re
 import time
 from datetime import date, timedelta
-from pathlib import Path
 
 import numpy as np
 from django.db import connection
 
 from hazard.events.models import Report, Station
 from tests.running import Installation, Site, processes_of, wait_for
+
+from ._figures import memory_mb
 
 _EARTHQUAKES = 40
 _PAPER_S = 30
@@ -29,8 +29,8 @@ def run(telegram: bytes, installation: Installation) -> None:
                 for pid, command in processes_of(installation.home).items()
                 if "--queues=celery" in command
             ]
-            peak_mb = max(_memory_mb(pid, "status", "VmHWM") for pid in workers)
-            together_mb = sum(_memory_mb(pid, "smaps_rollup", "Pss") for pid in workers)
+            peak_mb = max(memory_mb(pid, "status", "VmHWM") for pid in workers)
+            together_mb = sum(memory_mb(pid, "smaps_rollup", "Pss") for pid in workers)
         typical_s, slow_s = np.percentile(seconds, [50, 95])
         print(f"POST to a visible report, {case}, {_EARTHQUAKES} earthquakes")
         print(f"  first {seconds[0]:.2f} s, median {typical_s:.2f} s, 95th percentile {slow_s:.2f} s")
@@ -55,10 +55,3 @@ def post_and_watch(site: Site, telegram: bytes, token: str) -> float:
     (event_id,) = site.post(telegram, token)["events"]
     wait_for(lambda: site.get(f"/api/v1/events/{event_id}/reports/latest/"), interval_s=0.02)
     return time.perf_counter() - started
-
-
-def _memory_mb(pid: int, file: str, field: str) -> float:
-    return (
-        int(re.findall(rf"^{field}:\s+(\d+) kB", Path(f"/proc/{pid}/{file}").read_text(), re.MULTILINE)[0])
-        / 1000
-    )

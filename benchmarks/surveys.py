@@ -23,6 +23,7 @@ from surveys.levels import LEVELS
 from surveys.models import PendingChange, Response
 from tests.running import Installation, Site, wait_for
 
+from ._figures import spread, timed_s
 from ._senders import send_steadily
 from .latency import moved_to, post_and_watch
 
@@ -45,7 +46,7 @@ def run(telegram: bytes, installation: Installation) -> None:
             return taken_s
 
         print(
-            f"POST to a visible report with no responses coming: {_spread([report_s(1) for _ in range(20)])}"
+            f"POST to a visible report with no responses coming: {spread([report_s(1) for _ in range(20)])}"
         )
         for way, per_second, description in _FLOODS:
             print(f"{per_second} responses a second for {_DURATION_S} s, {description}")
@@ -59,10 +60,10 @@ def _aggregate(telegram: bytes) -> int:
     seconds = []
     for _ in range(4):
         PendingChange.objects.create(event_id=event_id)
-        seconds.append(_timed(refresh_surveys))
+        seconds.append(timed_s(refresh_surveys))
     felt = felt_map(event_id)
     areas = ", ".join(f"{len(felt.column(level, 'key')):,} at {level}" for level in LEVELS)
-    reading_s = _timed(lambda: list(Response.objects.filter(event=event_id)))
+    reading_s = timed_s(lambda: list(Response.objects.filter(event=event_id)))
     print(f"Flags and aggregates of {felt.counted + felt.flagged:,} responses ({areas})")
     print(f"  first {seconds[0]:.1f} s, then {np.median(seconds[1:]):.1f} s")
     print(f"  only reading them through the ORM takes {reading_s / np.median(seconds[1:]):.1f} x that")
@@ -83,20 +84,10 @@ def _flood(site: Site, way: str, per_second: int, event_id: int, report_s: Calla
         time.sleep(1)
         reports_s = [report_s((_DURATION_S - 1) / _EARTHQUAKES) for _ in range(_EARTHQUAKES)]
         waits_s = [wait_s for wait_s in sending.result() if wait_s is not None]
-    behind_s = _timed(lambda: wait_for(lambda: not PendingChange.objects.exists()))
+    behind_s = timed_s(lambda: wait_for(lambda: not PendingChange.objects.exists()))
     print(
         f"  sent {len(places):,}, acknowledged {len(waits_s):,}, stored {Response.objects.count() - before:,}"
     )
-    print(f"  a respondent waits: {_spread(waits_s)}")
-    print(f"  POST to a visible report: {_spread(reports_s)}")
+    print(f"  a respondent waits: {spread(waits_s)}")
+    print(f"  POST to a visible report: {spread(reports_s)}")
     print(f"  the last response is on the map after {behind_s:.1f} s")
-
-
-def _timed(work: Callable[[], object]) -> float:
-    started = time.perf_counter()
-    work()
-    return time.perf_counter() - started
-
-
-def _spread(seconds: list[float]) -> str:
-    return "median {:.3f} s, 95th percentile {:.3f} s".format(*np.percentile(seconds, [50, 95]))

@@ -2,6 +2,7 @@ from django.contrib.auth.views import LogoutView
 from django.urls import include, path
 
 from ._gas.urls import gas_routes
+from ._status.views import status_page
 from ._tanks.urls import tank_routes
 from ._views import data, files, images, map, phone, private, subscriptions, survey
 
@@ -31,6 +32,7 @@ urlpatterns = [
     path("m/<int:id>/", phone.phone_page, name="phone"),
     path("data/", data.data_page, name="data"),
     path("data/<int:version>/", data.data_page, name="data"),
+    path("status/", status_page, name="status"),
     path("subscribe/", subscriptions.subscribe, name="subscribe"),
     path("subscribe/confirm/<str:token>/", subscriptions.confirm, name="confirm"),
     path("subscription/<str:token>/", subscriptions.manage, name="manage"),
@@ -40,6 +42,7 @@ urlpatterns = [
     path("gas/", include(gas_routes)),
     path("tanks/", include(tank_routes)),
     # Routes under /_/ serve the pages' own scripts, and are not part of the public interface.
+    path("_/pulse.json", map.pulse, name="pulse"),
     path("_/markers/<int:id>/<int:number>.json", map.markers, name="markers"),
     path("_/data/<uuid:uuid>/<slug:kind>.png", data.layer_map, name="layer-map"),
     path("_/regions/<slug:level>.json", images.regions, name="regions"),

@@ -1,6 +1,6 @@
-"""A gunicorn worker in which the questionnaire has threads of its own.
+"""A gunicorn worker in which readings, pictures and the questionnaire each have threads of their own.
 
-A crowd of respondents then waits only for itself, and never ahead of a batch of observations or a map.
+A crowd of viewers or respondents then waits only for itself, and never ahead of a batch of observations.
 """
 
 import re
@@ -14,10 +14,11 @@ from typing import Any
 from gunicorn.workers.gthread import ThreadWorker
 
 _OF_THE_CROWD = re.compile(rb"[A-Z]+ (/api/v1)?(/events/\d+)?/(survey|responses)/")
-_OBSERVATIONS = b"POST /api/v1/observations/"
+_READINGS = re.compile(rb"POST /api/v1/(observations|gas/readings)/")
+_PICTURES = re.compile(rb"GET /events/[^ ?]*\.png")
 _GIVES_WAY_S = 0.5
 _CONTENT_LENGTH = re.compile(rb"\r\ncontent-length: *(\d{1,9})")
-_CROWD_THREADS = 2
+_LANE_THREADS = 2
 _PEEKED_BYTES, _UPLOAD_S, _LONGEST_PAUSE_S = 1 << 15, 30, 0.25
 _MOST_WAITING = 400  # well below the 1,000 connections at which a worker stops accepting any
 _BUSY_TEXT = (
@@ -34,7 +35,8 @@ class Lanes:
     """Stands where gunicorn expects one pool of threads."""
 
     def __init__(self, ordinary: ThreadPoolExecutor, most_waiting: int = _MOST_WAITING) -> None:
-        self._ordinary, self._crowd = ordinary, ThreadPoolExecutor(_CROWD_THREADS)
+        self._ordinary = ordinary
+        self._readings, self._pictures, self._crowd = (ThreadPoolExecutor(_LANE_THREADS) for _ in range(3))
         self._slow = ThreadPoolExecutor(most_waiting)  # these only wait, and hold no database connection
         self._most_waiting = most_waiting
         self._is_open = True
@@ -43,11 +45,13 @@ class Lanes:
 
     def submit(self, handle: Callable[[Any], Any], connection: Any) -> Future:
         start = _peek(connection.sock)
+        if _READINGS.match(start):
+            self._batch = self._readings.submit(handle, connection), time.monotonic() + _GIVES_WAY_S
+            return self._batch[0]
+        if _PICTURES.match(start):
+            return self._pictures.submit(self._handle_after_the_batch, handle, connection)
         if not _OF_THE_CROWD.match(start):
-            future = self._ordinary.submit(handle, connection)
-            if start.startswith(_OBSERVATIONS):
-                self._batch = future, time.monotonic() + _GIVES_WAY_S
-            return future
+            return self._ordinary.submit(handle, connection)
         if len(self._waiting) >= self._most_waiting:
             return _refused(connection.sock)
         if _is_whole(start):
@@ -60,7 +64,7 @@ class Lanes:
 
     def shutdown(self, **options: bool) -> None:
         self._is_open = False
-        for pool in (self._ordinary, self._slow, self._crowd):
+        for pool in (self._ordinary, self._readings, self._pictures, self._slow, self._crowd):
             pool.shutdown(**options)
 
     def _handle_after_the_batch(self, handle: Callable[[Any], Any], connection: Any) -> Any:

@@ -1,6 +1,7 @@
 import gc
 import logging
 import os
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,9 @@ app = Celery("jrisq")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 app.set_default()  # for every thread of a web process
+
+_HEARTBEAT_INTERVAL_S = 3
+_next_heartbeat_s: dict[str, float] = {}
 
 
 @signals.worker_init.connect
@@ -46,6 +50,18 @@ def _give_way(niceness: int) -> None:
     if os.getsid(0) == os.getpid():
         with suppress(OSError):
             Path("/proc/self/autogroup").write_text(str(niceness))
+
+
+@signals.task_postrun.connect
+def _show_life(task: Any, **_: Any) -> None:
+    """Every queue has scheduled tasks. The reports' own sweep speaks for theirs."""
+    from hazard.events.health import REPORT_QUEUE, record_heartbeat
+
+    queue = (task.request.delivery_info or {}).get("routing_key") or REPORT_QUEUE
+    if queue != REPORT_QUEUE and time.monotonic() >= _next_heartbeat_s.get(queue, 0):
+        with suppress(DatabaseError):
+            record_heartbeat(task.request.hostname, queue)
+            _next_heartbeat_s[queue] = time.monotonic() + _HEARTBEAT_INTERVAL_S
 
 
 @signals.worker_shutdown.connect

@@ -33,6 +33,9 @@ usage: jrisq COMMAND [OPTIONS]
   download  get the official files, and load them
   datasets  list the versions of the loaded data
   rollback  undo the last load
+  backup    write everything that is stored to one file
+  restore   fill a new installation from a backup
+  thin      delete most intermediate reports of old events
 
 `jrisq COMMAND --help` gives the options. `jrisq help` lists Django's commands too."""
 _WITHOUT_SERVERS = {

@@ -1,5 +1,8 @@
 """Makes a database ready to use, whatever state it is in."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from django.conf import settings
 from django.contrib.auth import get_user_model
 from django.core.management import call_command
@@ -27,8 +30,7 @@ _LOCK = "hashtextextended('jrisq installation', 0)"
 
 def prepare_database() -> None:
     """Migrates, and loads the starter data into a new database. Commands that start together take turns."""
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT pg_advisory_lock({_LOCK})")  # a command that fails releases it by ending
+    with installation_lock():
         executor = MigrationExecutor(connection)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
             call_command("migrate", verbosity=0, interactive=False)
@@ -42,6 +44,13 @@ def prepare_database() -> None:
             load_starter_fragility()
         if not Zone.objects.exists():
             load_shipped_data()
+
+
+@contextmanager
+def installation_lock() -> Iterator[None]:
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT pg_advisory_lock({_LOCK})")  # a command that fails releases it by ending
+        yield
         cursor.execute(f"SELECT pg_advisory_unlock({_LOCK})")
 
 

@@ -43,6 +43,9 @@ if JRISQ_INTERPOLATION not in ("refined", "delaunay"):
         f"JRISQ_INTERPOLATION must be refined or delaunay, not {JRISQ_INTERPOLATION!r}"
     )
 JRISQ_LEARN_TERMS = bool(_number("JRISQ_LEARN_TERMS", 1, highest=2))
+JRISQ_MAP_REDRAW_S = _number("JRISQ_MAP_REDRAW_S", 0, highest=3600)
+JRISQ_WEB_PROCESSES = int(_number("JRISQ_WEB_PROCESSES", 2, lowest=1, highest=1000))
+JRISQ_THIN_AFTER_DAYS = _number("JRISQ_THIN_AFTER_DAYS", 0, highest=_CENTURY_DAYS)
 JRISQ_COAST_KM = _number("JRISQ_COAST_KM", 10)
 JRISQ_REACH_KM = _number("JRISQ_REACH_KM", 50, lowest=1)
 JRISQ_SURVEY_OPEN_DAYS = _number("JRISQ_SURVEY_OPEN_DAYS", 7, highest=_CENTURY_DAYS)
@@ -111,6 +114,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "frontend._status.outage.OutageMiddleware",
 ]
 TEMPLATES = [
     {
@@ -181,6 +185,7 @@ CELERY_TASK_ROUTES = {
     "surveys.*": {"queue": "surveys"},
     "hazard.tanks.*": {"queue": "surveys"},  # its tasks are short, and its worker makes no reports
     "hazard.gas.slow_tasks.*": {"queue": "slow"},
+    "jrisq.tasks.*": {"queue": "slow"},
 }
 CELERY_BEAT_SCHEDULE = {
     task: {"task": task, "schedule": interval_s, "options": {"expires": 10}}
@@ -194,6 +199,7 @@ CELERY_BEAT_SCHEDULE = {
         "hazard.gas.tasks.sweep": 1,
         "hazard.gas.slow_tasks.sweep": 5,
         "hazard.tanks.tasks.sweep": 1,
+        "jrisq.tasks.tidy": 3600,
         "surveys.tasks.refresh": 2,
         "surveys.tasks.share": 30,
         "surveys.tasks.coarsen": 600,

@@ -15,7 +15,7 @@ from typing import Any, Self
 
 from django.conf import settings
 
-from hazard.events.health import forget_worker
+from hazard.events.health import forget_worker, has_another_key
 
 from .services.selection import private_servers
 from .services.server import ServiceError
@@ -55,9 +55,9 @@ class Supervisor:
                 *worker, f"--hostname=slow-{self._worker_name}", "--queues=slow", "--concurrency=2",
             ],
             "web server": [
-                "gunicorn", "jrisq.wsgi", f"--bind=fd://{listener.fileno()}", "--preload", "--workers=2",
-                "--threads=4", "--graceful-timeout=3", "--log-level=warning", "--no-control-socket",
-                "--worker-class=jrisq._web_worker.WebWorker",
+                "gunicorn", "jrisq.wsgi", f"--bind=fd://{listener.fileno()}", "--preload", "--threads=4",
+                f"--workers={settings.JRISQ_WEB_PROCESSES}", "--worker-class=jrisq._web_worker.WebWorker",
+                "--graceful-timeout=3", "--log-level=warning", "--no-control-socket",
             ],
             "scheduler": [*celery, "beat", "--scheduler=celery.beat:Scheduler"],
         }  # fmt: skip
@@ -82,6 +82,8 @@ class Supervisor:
     def start(self) -> None:
         """Returns once a report can be made."""
         forget_worker(self._worker_name)  # a heartbeat from before a crash would pass for readiness
+        if has_another_key():
+            _logger.warning("Another server has another secret key: give them all the same JRISQ_SECRET_KEY")
         for name in self._commands:
             self._spawn(name)
         deadline = time.monotonic() + _READY_TIMEOUT_S
@@ -98,6 +100,7 @@ class Supervisor:
         while (remaining_s := deadline - time.monotonic()) > 0:
             time.sleep(min(remaining_s, _CHECK_INTERVAL_S))
             for server in private_servers(settings.JRISQ_HOME):
+                server.trim_log()
                 if not server.is_running():
                     _logger.warning("The private %s stopped, and is being restarted", server.name)
                     try:

@@ -1,5 +1,6 @@
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.db.models.functions import Now
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
@@ -186,6 +187,7 @@ class PendingChange(models.Model):
 
     event = models.ForeignKey(Event, models.CASCADE, "+", null=True, db_index=False, db_constraint=False)
     felt_at = models.DateTimeField(null=True)
+    asked_at = models.DateTimeField(db_default=Now())
 
     def __str__(self) -> str:
         return f"Change {self.pk}"

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -14,7 +15,6 @@ from pathlib import Path
 
 CHECKOUT = Path(__file__).parents[1]
 REFERENCE_DATA = Path(os.environ.get("JRISQ_REFERENCE_DATA") or CHECKOUT.parent / "shared" / "data")
-_DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 def wait_for(condition, timeout_s=60, interval_s=0.05):
@@ -23,6 +23,12 @@ def wait_for(condition, timeout_s=60, interval_s=0.05):
         assert time.monotonic() < deadline, "timed out"
         time.sleep(interval_s)
     return result
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
 
 
 def processes_of(home):
@@ -79,12 +85,15 @@ class Installation:
 
 
 class Site:
-    def __init__(self, address, process, log):
+    def __init__(self, address, process=None, log=None, trust=None):
+        """`trust` is the TLS context for an https address."""
         self.address, self.process, self.log = address, process, log
+        handlers = [urllib.request.ProxyHandler({}), urllib.request.HTTPSHandler(context=trust)]
+        self._opener = urllib.request.build_opener(*handlers)
 
     def request(self, path, body=None, headers=None):
         try:
-            with _DIRECT.open(
+            with self._opener.open(
                 urllib.request.Request(self.address + path, body, headers or {}), timeout=60
             ) as answer:
                 return answer.status, answer.read()

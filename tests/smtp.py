@@ -1,18 +1,17 @@
 """A real SMTP server on loopback, for the tests and the benchmarks."""
 
 import re
-import socket
 import time
 from email import message_from_bytes, policy
 
 from aiosmtpd.controller import Controller
 
+from .running import free_port
+
 
 class SmtpServer:
     def __init__(self, **options):
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            self.port = probe.getsockname()[1]
+        self.port = free_port()
         self.url, self._options, self._controller = f"smtp://127.0.0.1:{self.port}", options, None
         self.received = []  # the time, the recipients and the bytes of each mail
         self.refusals = {}  # the reply to give, by address

@@ -4,6 +4,7 @@ import json
 from typing import Any
 from urllib.parse import urlencode
 
+from django.conf import settings
 from django.http import QueryDict
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -57,7 +58,9 @@ def panel_context(selection: Selection, search: EventSearchForm, query: QueryDic
         "has_filters": bool(filters - {"place"}),
         "search_faults": faults_in(search),
         "notices": wording.notices(event) if event else [],
-        "map_state": json.dumps(_map_state(selection, report, layer, felt_layer, picked)),
+        "map_state": json.dumps(
+            _polling(selection, search) | _map_state(selection, report, layer, felt_layer, picked)
+        ),
     }
     return context | (_report_context(event, report, layer, picked, view) if event and report else {})
 
@@ -100,6 +103,18 @@ def _report_context(
     }
 
 
+def _polling(selection: Selection, search: EventSearchForm) -> dict[str, Any]:
+    """What connection.js needs."""
+    asked = {"event": selection.asked_for} | {name: search.data.get(name) for name in search.fields}
+    query = urlencode({name: value for name, value in asked.items() if value})
+    return {
+        "version": selection.version,
+        "timeMs": selection.time_ms,
+        "pulse": f"{reverse('frontend:pulse')}?{query}",
+        "redrawMs": 1000 * settings.JRISQ_MAP_REDRAW_S,
+    }
+
+
 def _map_state(
     selection: Selection,
     report: PublishedReport | None,
@@ -111,7 +126,6 @@ def _map_state(
     event, shown = selection.event, felt_layer or layer
     latest = _report(event, None)  # its frame keeps the map still while the timeline plays
     state = {
-        "version": selection.version,
         "event": event and event.pk,
         "eventPath": event and reverse("frontend:event", args=[event.pk]),
         "frame": picked.frame or (strongest_shaking(latest) if latest else JAPAN),
@@ -135,7 +149,7 @@ def _map_state(
         tiles = lasting_url("tile", report, layer.quantity, 0, 0, 0, **layer.query())
     return state | {
         "report": report.number,
-        "reportCount": event.latest_report.number,
+        "reports": list(event.reports.values_list("number", flat=True)),
         "layer": f"{shown.quantity}?{urlencode(shown.query())}",
         "tiles": tiles.replace("/0/0/0.png", "/{z}/{x}/{y}.png"),
         "stations": translated_url("markers", report),

@@ -1,6 +1,7 @@
 """Which event the page shows, and which it lists. An open page asks this every second."""
 
 import hashlib
+import time
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
@@ -9,6 +10,7 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from hazard.events.feed.health import FeedHealth, feed_health
+from hazard.events.health import Staleness, staleness
 from hazard.events.models import Event, Kind
 from hazard.events.search import search_events
 from surveys.felt import felt_revision
@@ -18,6 +20,7 @@ _EVENTS_PER_PAGE, _NEWS_FOR = 30, timedelta(hours=1)
 
 @dataclass(frozen=True)
 class Selection:
+    asked_for: int | None  # None follows the newest
     event: Event | None
     newest: Event | None
     listed: list[Event]
@@ -25,6 +28,8 @@ class Selection:
     has_more: bool
     felt_revision: int
     feed: FeedHealth | None
+    staleness: Staleness | None
+    time_ms: int  # from just before it was read
 
     @property
     def newer(self) -> Event | None:
@@ -35,10 +40,12 @@ class Selection:
 
     @property
     def version(self) -> str:
-        """Changes whenever the panels would."""
+        """Changes whenever the panels would. The part before the dot is for news that must not wait."""
+        shown = [(e.pk, e.status, bool(e.latest_report_id)) for e in (self.event, self.newer) if e]
         events = filter(None, (self.event, self.newer, *self.listed))
-        parts = [self.felt_revision, self.feed, *((e.pk, e.status, e.latest_report_id) for e in events)]
-        return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+        urgent = [self.feed, self.staleness, shown]
+        routine = [self.felt_revision, *((e.pk, e.status, e.latest_report_id) for e in events)]
+        return ".".join(hashlib.sha256(repr(part).encode()).hexdigest()[:12] for part in (urgent, routine))
 
 
 def newest_event() -> Event | None:
@@ -54,10 +61,14 @@ def surviving_event(event_id: int) -> Event:
 
 
 def select(event_id: int | None, criteria: dict[str, Any]) -> Selection:
+    time_ms = time.time_ns() // 10**6
     criteria, newest = dict(criteria), newest_event()
     page = criteria.pop("page") or 1
     found = search_events(Event.objects.with_headlines().exclude(latest_report=None), criteria)
     listed = list(found[(page - 1) * _EVENTS_PER_PAGE : page * _EVENTS_PER_PAGE + 1])
     event = newest if event_id is None else surviving_event(event_id)
     has_more, revision = len(listed) > _EVENTS_PER_PAGE, felt_revision(event.pk) if event else 0
-    return Selection(event, newest, listed[:_EVENTS_PER_PAGE], page, has_more, revision, feed_health())
+    health = feed_health(), staleness()
+    return Selection(
+        event_id, event, newest, listed[:_EVENTS_PER_PAGE], page, has_more, revision, *health, time_ms
+    )

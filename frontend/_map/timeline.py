@@ -23,15 +23,18 @@ class Chart(NamedTuple):
 
 def timeline(event: Event, number: int) -> dict[str, Any]:
     columns = ("summary__stations__used", "summary__exposure__5-", "summary__damage", "summary__ranges")
-    stations, people, damage, ranges = zip(*event.reports.values_list(*columns), strict=True)
+    numbers, stations, people, damage, ranges = zip(
+        *event.reports.values_list("number", *columns), strict=True
+    )
     destroyed = [
         (ends or {}).get("destroyed")
         or [m["destroyed"] for m in methods.values() if m["destroyed"] is not None]
         for methods, ends in zip(damage, ranges, strict=True)
     ]
-    shown = number - 1
+    shown = numbers.index(number)  # those of an old event have gaps
     return {
-        "count": len(stations),
+        "count": len(numbers),
+        "last": numbers[-1],
         "marker": f"{_x(shown + 0.5, len(stations)):.1f}",
         "charts": [
             _chart(_("Stations"), f"{stations[shown]:,}", [(n, n) for n in stations]),

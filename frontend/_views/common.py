@@ -1,4 +1,5 @@
 import gzip
+from collections.abc import Sequence
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
@@ -18,6 +19,14 @@ def report_or_404(event_id: int, number: int) -> PublishedReport:
 
 def cached_for_good(response: HttpResponse) -> HttpResponse:
     patch_cache_control(response, public=True, max_age=_YEAR_S, immutable=True)
+    return response
+
+
+def shared_briefly(response: HttpResponse, seconds: int = 1, vary: Sequence[str] = ()) -> HttpResponse:
+    """A proxy may give one copy to a crowd. A browser asks every time."""
+    patch_cache_control(response, public=True, max_age=0, s_maxage=seconds)
+    if vary:
+        patch_vary_headers(response, vary)
     return response
 
 

@@ -1,6 +1,10 @@
-from django.http import HttpRequest, HttpResponse, JsonResponse
+"""The map page. An open one asks for the pulse, which one copy answers for a crowd, and then for itself."""
+
+import re
+
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
-from django.views.decorators.cache import never_cache
+from django.utils.cache import add_never_cache_headers
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
@@ -9,19 +13,32 @@ from .._map.panels import panel_context
 from .._map.selection import select
 from .._map.state import EventSearchForm
 from ..middleware import language_in_address
-from .common import cached_for_good, report_or_404
+from .common import cached_for_good, report_or_404, shared_briefly
+
+_VERSION_KEPT_S = 10
 
 
 @require_safe
-@never_cache
 @gzip_page
 def map_page(request: HttpRequest, id: int | None = None) -> HttpResponse:
-    """An open page asks again with the version that it has, and gets 204 while that stands."""
+    """`v` is the version that the asker has heard of. It only makes the address a new one for caches."""
     search = EventSearchForm(request.GET)
     selection = select(id, search.chosen())
     if request.headers.get("If-Version") == selection.version:
-        return HttpResponse(status=204)
-    return render(request, "frontend/map/page.html", panel_context(selection, search, request.GET))
+        add_never_cache_headers(unchanged := HttpResponse(status=204))
+        return unchanged
+    request.GET = request.GET.copy()
+    is_as_heard = request.GET.pop("v", None) == [selection.version]
+    response = render(request, "frontend/map/page.html", panel_context(selection, search, request.GET))
+    return shared_briefly(response, _VERSION_KEPT_S if is_as_heard else 1, vary=["Cookie"])
+
+
+@require_safe
+def pulse(request: HttpRequest) -> HttpResponse:
+    if not re.fullmatch("[0-9]{0,18}", event := request.GET.get("event", "")):
+        raise Http404("No such event")
+    selection = select(int(event) if event else None, EventSearchForm(request.GET).chosen())
+    return shared_briefly(JsonResponse({"version": selection.version, "timeMs": selection.time_ms}))
 
 
 @require_safe

@@ -4,7 +4,8 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.views.decorators.cache import never_cache
+from django.utils import timezone
+from django.utils.cache import add_never_cache_headers
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
@@ -12,7 +13,8 @@ from hazard.alerts.links import find_by_token
 from hazard.alerts.models import Mail, Subscriber
 from hazard.events import wording
 from hazard.events.feed.health import feed_health
-from hazard.events.models import Event
+from hazard.events.health import staleness
+from hazard.events.models import BULKY_REPORT_COLUMNS, Event
 from hazard.events.published import PublishedReport
 from hazard.inventory.places import NATION, Area, areas_by_code, find_areas, why_not_found
 from hazard.science import scale
@@ -23,13 +25,12 @@ from .._map.selection import newest_event, surviving_event
 from .._map.state import ViewForm, faults_in
 from .._regions import RegionRow, nation_row, worst_hit_rows
 from .._report_urls import translated_url
-from .common import report_or_404
+from .common import report_or_404, shared_briefly
 
 _MUNICIPALITIES_SHOWN, _CANDIDATES_SHOWN, _MAILS_SHOWN = 10, 12, 20
 
 
 @require_safe
-@never_cache
 @gzip_page
 def phone_page(request: HttpRequest, id: int | None = None) -> HttpResponse:
     event, form = newest_event() if id is None else surviving_event(id), ViewForm(request.GET)
@@ -40,6 +41,8 @@ def phone_page(request: HttpRequest, id: int | None = None) -> HttpResponse:
         "event": event,
         "notices": wording.notices(event) if event else [],
         "feed": feed_health(),
+        "staleness": staleness(),
+        "now": timezone.now(),
         "reader": reader,
         "token": token if reader else "",
         "is_link_dead": bool(token) and not reader,
@@ -52,7 +55,11 @@ def phone_page(request: HttpRequest, id: int | None = None) -> HttpResponse:
         subscribed = [areas_by_code()[code] for code in reader.thresholds()] if reader else []
         report = report_or_404(event.pk, view["report"] or event.latest_report.number)
         context |= _report_context(event, report, found if len(found) == 1 else [], subscribed)
-    return render(request, "frontend/phone.html", context)
+    response = render(request, "frontend/phone.html", context)
+    if token or view["find"]:  # these tell where a reader lives
+        add_never_cache_headers(response)
+        return response
+    return shared_briefly(response, vary=["Cookie"])
 
 
 def _report_context(
@@ -85,5 +92,5 @@ def _history(reader: Subscriber) -> list[Mail]:
     sent = reader.mails.filter(state__in=[Mail.State.SENT, Mail.State.SHOWN]).select_related(
         "event", "report"
     )
-    bulky = ["event__conditions", "report__conditions", "report__stations", "report__sums", "report__shaken"]
+    bulky = ["event__conditions", *(f"report__{column}" for column in BULKY_REPORT_COLUMNS)]
     return list(sent.defer(*bulky).order_by("-sent_at")[:_MAILS_SHOWN])

@@ -10,6 +10,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.cache import add_never_cache_headers, patch_cache_control
 
+from hazard.events.health import staleness
+
 _View = Callable[..., HttpResponse]
 _KEPT_S = 600
 
@@ -45,7 +47,10 @@ def live_page(
     request: HttpRequest, template: str, version: str, context_of: Callable[[], dict[str, Any]]
 ) -> HttpResponse:
     """For templates that extend private.html. The context's `state` is for private/page.js."""
+    stale = staleness()
+    version += "-stale" if stale else ""
     if request.headers.get("If-Version") == version:
         return HttpResponse(status=204)
     context = context_of()
-    return render(request, template, context | {"state": json.dumps(context["state"] | {"version": version})})
+    state = json.dumps(context["state"] | {"version": version})
+    return render(request, template, context | {"state": state, "staleness": stale})

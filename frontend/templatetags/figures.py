@@ -39,6 +39,15 @@ def distance(metres: float) -> str:
 
 
 @register.filter
+def duration(seconds: float | None) -> str:
+    if seconds is None:
+        return "-"
+    if seconds < 100:
+        return _("%s s") % figure(seconds)
+    return _("%s min") % figure(seconds / 60) if seconds < 6000 else _("%s h") % figure(seconds / 3600)
+
+
+@register.filter
 def figure(number: float | None) -> str:
     """To two digits, fractions included."""
     return "-" if number is None else "<0.001" if 0 < number < 0.001 else f"{float(f'{number:.2g}'):,.10g}"

@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 from hazard.science.geometry import positions_km
 
 from ._refined.felt import SPARSE_KM
-from .models import STANDING, Event, FeltCells
+from .models import STANDING, Event, FeltCells, UnreportedRevision
 from .published import open_report
 
 _GAP_BETWEEN_FELT_REPORTS = timedelta(minutes=5)
@@ -58,11 +58,15 @@ def offer_felt_cells(event_id: int, cells: Sequence[tuple[float, float, float]])
     return True
 
 
+@transaction.atomic
 def report_feedback(event_id: int) -> None:
     """`revised_at` stays, so feedback does not keep an event from becoming final."""
     from .tasks import request_report  # which imports this module
 
-    if Event.objects.filter(pk=event_id).update(revision=F("revision") + 1):
+    event = Event.objects.filter(pk=event_id)
+    if event.update(revision=F("revision") + 1):
+        for revision in event.filter(status__in=STANDING).values_list("revision", flat=True):
+            UnreportedRevision.objects.create(event_id=event_id, revision=revision)
         transaction.on_commit(partial(request_report, event_id))
 
 

@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 from django.db import transaction
-from django.db.models import F, Max, QuerySet
+from django.db.models import F, Max, Min, QuerySet
 from django.utils import timezone
 
 from hazard.formats.records import Message, Reading
@@ -13,7 +13,7 @@ from .conditions import current_conditions
 from .estimates import compute_estimate
 from .evidence import gather_evidence
 from .feedback import feedback_of
-from .models import STANDING, Event, Report
+from .models import STANDING, Event, Report, UnreportedRevision
 from .placement import without_disabled_stations
 from .signals import event_status_changed, report_published
 from .store import event_messages
@@ -50,10 +50,19 @@ def publish_report(event_id: int) -> Report | None:
         if not not_overtaken.update(reported_revision=event.revision):  # also locks the event's row
             return None
         number = event.reports.aggregate(last=Max("number", default=0))["last"] + 1
+        columns |= {"latency_s": _settle_revisions(event), "was_final": event.status == Event.Status.FINAL}
         report = Report.objects.create(event=event, number=number, revision=event.revision, **columns)
         Event.objects.filter(pk=event_id).update(latest_report=report)
         transaction.on_commit(lambda: report_published.send_robust(Event, report=report))
     return report
+
+
+def _settle_revisions(event: Event) -> float | None:
+    """Gives the seconds for which the oldest of the revisions now covered has waited."""
+    covered = UnreportedRevision.objects.filter(event=event, revision__lte=event.revision)
+    since = covered.aggregate(oldest=Min("since"))["oldest"]
+    covered.delete()
+    return since and max((timezone.now() - since).total_seconds(), 0)
 
 
 def finalise_quiet_events() -> None:
@@ -63,9 +72,14 @@ def finalise_quiet_events() -> None:
         revised_at__lt=timezone.now() - timedelta(seconds=current_trigger().quiet_period_s),
     )
     for event in quiet:
-        if quiet.filter(pk=event.pk).update(status=Event.Status.FINAL):
-            event.status = Event.Status.FINAL
-            event_status_changed.send_robust(Event, event=event)
+        with transaction.atomic():
+            if not quiet.filter(pk=event.pk).update(status=Event.Status.FINAL):
+                continue
+            Report.objects.filter(pk__in=Event.objects.filter(pk=event.pk).values("latest_report")).update(
+                was_final=True
+            )
+        event.status = Event.Status.FINAL
+        event_status_changed.send_robust(Event, event=event)
 
 
 def warm_up() -> None:

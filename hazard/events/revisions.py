@@ -1,7 +1,7 @@
 from django.db import transaction
 from django.utils import timezone
 
-from .models import Event
+from .models import STANDING, Event, UnreportedRevision
 from .signals import event_status_changed
 
 
@@ -11,6 +11,10 @@ def save_revision(event: Event) -> Event:
     event.revision += 1
     event.revised_at = timezone.now()
     event.save()
+    if event.status in STANDING:
+        UnreportedRevision.objects.create(event=event, revision=event.revision)
+    else:
+        UnreportedRevision.objects.filter(event=event).delete()
     if event.status != former_status:
         transaction.on_commit(lambda: event_status_changed.send_robust(Event, event=event))
     return event

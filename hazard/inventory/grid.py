@@ -1,12 +1,13 @@
 """A dataset's cells as memory-mapped arrays, from a local cache that is rebuilt from PostGIS when missing."""
 
 import fcntl
+import logging
 import os
 import shutil
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, fields
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,7 @@ from .models import Dataset
 
 FALLBACK_AVS30_M_S = 400.0  # the reference ground of J-SHIS's amplification map
 
+_logger = logging.getLogger(__name__)
 _CACHE_FORMAT = 2
 _GRIDS_KEPT = 4  # on disk, where each takes 350 MB
 _OFFSHORE_CELLS = 12  # about 3 km: boundaries are simplified, and station positions are rounded
@@ -94,22 +96,29 @@ def cache_grid(dataset: Dataset, table: CellTable) -> None:
 
 def _cached(dataset: Dataset, table_of: Callable[[], CellTable]) -> Grid:
     folder = Path(settings.JRISQ_HOME) / "cache" / f"grid-{_CACHE_FORMAT}-{dataset.uuid}"
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    with folder.with_suffix(".lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        try:
-            os.utime(folder)
-            return _open(folder)
-        except (OSError, ValueError, EOFError):  # missing, or cut short by a crash
-            _drop_least_used(folder.parent)
-            _save(_derive(table_of()), folder)
-            return _open(folder)
+    derived = cache(lambda: _derive(table_of()))
+    try:
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with folder.with_suffix(".lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            try:
+                os.utime(folder)
+                return _open(folder)
+            except (OSError, ValueError, EOFError):  # missing, or cut short by a crash
+                _drop_least_used(folder.parent)
+                _save(derived(), folder)
+                return _open(folder)
+    except OSError as error:  # a full disk must not stop a report
+        _logger.warning("The mesh cache cannot be written, so this process keeps it in memory: %s", error)
+        for array in vars(derived()).values():
+            array.flags.writeable = False  # as a mapped one is, or Numba would compile for it afresh
+        return derived()
 
 
-def _drop_least_used(cache: Path) -> None:
+def _drop_least_used(root: Path) -> None:
     """A process that has one of them open keeps it."""
     with suppress(FileNotFoundError):  # another process is doing the same
-        folders = sorted(filter(Path.is_dir, cache.glob("grid-*")), key=os.path.getmtime, reverse=True)
+        folders = sorted(filter(Path.is_dir, root.glob("grid-*")), key=os.path.getmtime, reverse=True)
         for age, folder in enumerate(folders, 1):
             if age >= _GRIDS_KEPT or not folder.name.startswith(f"grid-{_CACHE_FORMAT}-"):
                 with folder.with_suffix(".lock").open("w") as lock, suppress(BlockingIOError):
@@ -124,12 +133,16 @@ def _open(folder: Path) -> Grid:
 def _save(grid: Grid, folder: Path) -> None:
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
-    for name, array in vars(grid).items():
-        with (folder / "partial").open("wb") as file:
-            np.save(file, array)
-            file.flush()
-            os.fsync(file.fileno())
-        (folder / "partial").rename(folder / f"{name}.npy")
+    try:
+        for name, array in vars(grid).items():
+            with (folder / "partial").open("wb") as file:
+                np.save(file, array)
+                file.flush()
+                os.fsync(file.fileno())
+            (folder / "partial").rename(folder / f"{name}.npy")
+    except OSError:
+        shutil.rmtree(folder, ignore_errors=True)  # the database may need the room
+        raise
 
 
 def _derive(table: CellTable) -> Grid:

@@ -71,6 +71,14 @@ class Postgres(Server):
             os.close(handle)
 
 
+def client_program(name: str, server_major_version: int) -> str:
+    """The server's own version is best: an older one refuses, and a newer one may write unknown settings."""
+    folders = [os.environ.get("JRISQ_POSTGRES_BIN"), f"/usr/lib/postgresql/{server_major_version}/bin"]
+    if program := shutil.which(name, path=os.pathsep.join(filter(None, [*folders, os.environ.get("PATH")]))):
+        return program
+    raise ServiceError(f"{name} is not installed: apt-get install postgresql-client-{server_major_version}")
+
+
 def _find_programs(version_file: Path) -> Path:
     """The folder of the PostgreSQL that made the cluster, or of the newest one that has PostGIS."""
     wanted = version_file.read_text().strip() if version_file.exists() else None

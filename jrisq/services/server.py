@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import IO, Any
 
 _START_TIMEOUT_S, _STOP_TIMEOUT_S, _POLL_S = 120, 60, 0.02
+_LOG_BYTES = 20_000_000
 
 
 class ServiceError(Exception):
@@ -63,6 +64,16 @@ class Server(ABC):
                     fcntl.flock(users, fcntl.LOCK_UN)
                     if self._is_free("users"):
                         self._stop()
+
+    def trim_log(self) -> None:
+        """The server appends, so it carries on at the new end."""
+        with suppress(OSError), self.log_path.open("rb+") as log:
+            if log.seek(0, os.SEEK_END) > _LOG_BYTES:
+                log.seek(-_LOG_BYTES // 10, os.SEEK_END)
+                latest = log.read()
+                log.seek(0)
+                log.write(latest)
+                log.truncate()
 
     def is_running(self) -> bool:
         with self._controlled():

@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
+from django.db.models import F
 from django.utils import timezone
 
 from hazard.alerts.models import Mail
@@ -260,3 +261,16 @@ def test_the_command_estimates_from_files_and_stores_nothing(network, command, w
     assert "row 3 (Z9) is skipped" in command.stderr.getvalue()
     assert "First estimate" in command("gas", "estimate", "--intensity", write(shock(TOKYO, 6)))
     assert not Incident.objects.exists()
+
+
+def test_a_stronger_intensity_report_is_followed_when_sensors_cover_every_cell(gas, api):
+    api.post(shock(TOKYO, 4))
+    gas.now = NOON
+    gas.post(everywhere(10, "ABC"), 20)
+    gas.catch_up()
+    cells = gas.latest()["cells"]
+    assert (cells["from_intensity"], cells["no_estimate"], gas.advice()["A"]) == (0, 0, "continue")
+    api.post(shock(TOKYO, 6.6, after_s=10))
+    Incident.objects.update(revised_at=F("revised_at") - timedelta(seconds=5))
+    gas.catch_up()
+    assert (gas.advice()["A"], gas.blocks()["A"]["reason"]) == ("review", "intensity")

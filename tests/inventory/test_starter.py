@@ -98,3 +98,10 @@ def test_a_lost_cache_is_rebuilt(small, settings, damage):
     grid_of.__wrapped__(small[0])
     damage(settings.JRISQ_HOME / "cache" / f"grid-2-{small[0].uuid}")
     assert grid_of.__wrapped__(small[0]).cols.tolist() == small[1].cols.tolist()
+
+
+def test_a_mesh_cache_that_cannot_be_written_is_kept_in_memory(grid, settings, tmp_path):
+    settings.JRISQ_HOME = tmp_path
+    (tmp_path / "cache").touch()  # in the way of the folder
+    in_memory = grid_of.__wrapped__(current_dataset())
+    assert np.array_equal(in_memory.night_population, grid.night_population)

@@ -22,7 +22,8 @@ def workers_of(installation):
 
 
 def test_outside_servers_are_used_and_no_private_one_starts(site, installation):
-    assert site.get("/healthz") == {"ready": True, "problem": None}
+    wait_for(lambda: all(worker["alive"] for worker in site.get("/healthz")["workers"].values()))
+    assert site.get("/healthz").items() >= {"ready": True, "problem": None, "is_stale": False}.items()
     assert not (installation.home / "postgres").exists()
     assert not any("redis-server" in command for command in processes_of(installation.home).values())
 

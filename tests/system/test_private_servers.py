@@ -86,3 +86,13 @@ def test_a_socket_folder_that_is_not_ours_is_left_alone(tmp_path):
     finally:
         server.socket_folder.unlink()
     assert precious.exists()
+
+
+def test_a_long_log_keeps_its_end(tmp_path):
+    server = Redis(tmp_path)
+    server.log_path.parent.mkdir()
+    with server.log_path.open("ab", buffering=0) as log:
+        log.write(bytes(21_000_000) + b"last")
+        server.trim_log()
+        log.write(b" next")
+    assert server.log_path.read_bytes() == bytes(1_999_996) + b"last next"

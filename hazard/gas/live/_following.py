@@ -44,11 +44,9 @@ def _follow(event: Event, network: Network) -> None:
     number, stands = event.latest_report.number, event.status in STANDING
     is_news = not before or (before.report_number, before.status in STANDING) != (number, stands)
     last = own.with_headlines().filter(latest_report__isnull=False).first()
-    if is_news and stands and last and _has_the_hypocentre(last.latest_report.summary, event):
-        cells = last.latest_report.summary["cells"]
-        is_news = bool(cells["from_intensity"] or cells["no_estimate"])
-        if is_news and timezone.now() < last.revised_at + _BETWEEN_REPORTS:
-            return  # the next sweep comes back to it
+    is_too_soon = last and timezone.now() < last.revised_at + _BETWEEN_REPORTS
+    if is_news and stands and is_too_soon and _has_the_hypocentre(last.latest_report.summary, event):
+        return  # the next sweep comes back to it
     FollowedEvent(event=event, report_number=number, status=event.status).save()
     if not is_news:
         return

@@ -11,9 +11,9 @@ export class Timeline {
   // `goTo` takes a report's number, or "" to follow the latest. It resolves once that report is drawn.
   constructor(goTo) {
     this.#goTo = goTo;
-    const step = (number) => {
+    const step = (position) => {
       this.#setPlaying(null);
-      this.#step(number);
+      this.#step(position);
     };
     document.getElementById("previous").addEventListener("click", () => step(this.#slider.valueAsNumber - 1));
     document.getElementById("next").addEventListener("click", () => step(this.#slider.valueAsNumber + 1));
@@ -25,12 +25,14 @@ export class Timeline {
     if (state.event !== this.#state?.event) this.#setPlaying(null);
     this.#state = state;
     document.getElementById("timeline").hidden = !state.report;
-    Object.assign(this.#slider, { max: state.reportCount ?? 1, value: state.report ?? 1 });
+    const numbers = state.reports ?? [undefined]; // those of an old event have gaps
+    Object.assign(this.#slider, { max: numbers.length, value: numbers.indexOf(state.report) + 1 });
+    this.#slider.setAttribute("aria-valuetext", state.report ?? 1);
   }
 
-  #step(number) {
-    this.#slider.value = number; // which keeps it in range
-    return this.#goTo(this.#isAtEnd() ? "" : this.#slider.value);
+  #step(position) {
+    this.#slider.value = position; // which keeps it in range
+    return this.#goTo(this.#isAtEnd() ? "" : String(this.#state.reports[this.#slider.valueAsNumber - 1]));
   }
 
   #isAtEnd() {

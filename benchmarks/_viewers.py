@@ -1,0 +1,151 @@
+"""Generated viewers who ask what map/connection.js and Leaflet ask, over TLS. Loopback only."""
+
+import asyncio
+import gzip
+import html
+import json
+import os
+import random
+import re
+import ssl
+import time
+from collections import Counter, defaultdict
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+
+_TIMEOUT_S, _TILE_TIMEOUT_S, _TILE_CONNECTIONS = 8, 60, 3
+_STATE = re.compile(rb'name="jrisq-state" content="([^"]*)"')
+
+
+@dataclass(frozen=True)
+class View:
+    language: str
+    query: dict[str, str]
+    zoom: int
+    centre: tuple[float, float]  # across and down the world, from 0 to 1
+
+    def tiles(self, width: int = 760, height: int = 640) -> list[tuple[int, int]]:
+        """Those under the map of a window of 1400 x 850."""
+        spans = [
+            range(int(unit * 2**self.zoom - pixels / 512), int(unit * 2**self.zoom + pixels / 512) + 1)
+            for unit, pixels in zip(self.centre, (width, height), strict=True)
+        ]
+        return [(x, y) for x, y in product(*spans)]
+
+
+@dataclass
+class Tally:
+    seconds: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
+    sent_bytes: Counter = field(default_factory=Counter)
+    drawn: Counter = field(default_factory=Counter)  # what the proxy had to pass on
+    errors: Counter = field(default_factory=Counter)
+    last_reports: Counter = field(default_factory=Counter)
+
+    def __reduce__(self) -> tuple:
+        return Tally, (dict(self.seconds), self.sent_bytes, self.drawn, self.errors, self.last_reports)
+
+
+def watch(port: int, certificate: Path, views: list[View], arrive_within_s: float, for_s: float) -> Tally:
+    os.nice(10)  # real viewers bring their own cores
+    trust, tally, until = ssl.create_default_context(cafile=certificate), Tally(), time.monotonic() + for_s
+
+    async def one(view: View) -> None:
+        await asyncio.sleep(random.uniform(0, arrive_within_s))
+        await _Viewer(port, trust, view, tally).stay(until)
+
+    async def everyone() -> None:
+        await asyncio.gather(*map(one, views))
+
+    asyncio.run(everyone())
+    return tally
+
+
+class _Viewer:
+    def __init__(self, port: int, trust: ssl.SSLContext, view: View, tally: Tally) -> None:
+        self._port, self._trust, self._view, self._tally = port, trust, view, tally
+        self._connections: dict[int, tuple[asyncio.StreamReader, asyncio.StreamWriter]] = {}
+        self._state: dict[str, Any] = {}
+        self._drawing: asyncio.Task | None = None
+
+    async def stay(self, until: float) -> None:
+        while time.monotonic() < until:
+            if not self._state:
+                await self._redraw({})
+            elif (body := await self._get("pulse", self._state["pulse"])) and self._is_news(json.loads(body)):
+                await self._redraw({"v": json.loads(body)["version"]})
+            await asyncio.sleep(1)
+        if self._drawing:
+            await self._drawing
+        self._tally.last_reports[self._state.get("report")] += 1
+        for _, writer in self._connections.values():
+            writer.transport.abort()
+
+    def _is_news(self, pulse: dict[str, Any]) -> bool:
+        state = self._state
+        if pulse["version"] == state["version"] or pulse["timeMs"] < state["timeMs"]:
+            return False
+        is_urgent = pulse["version"].split(".")[0] != state["version"].split(".")[0]
+        is_its_turn = pulse["timeMs"] // state["redrawMs"] > state["timeMs"] // state["redrawMs"]
+        return is_urgent or (is_its_turn and not (self._drawing and not self._drawing.done()))
+
+    async def _redraw(self, version: dict[str, str]) -> None:
+        started = time.perf_counter()
+        if body := await self._get("page", f"/?{urlencode(sorted((self._view.query | version).items()))}"):
+            before, (found,) = self._state.get("tiles"), _STATE.findall(gzip.decompress(body))
+            self._state = json.loads(html.unescape(found.decode()))
+            if self._state.get("tiles") != before:
+                self._drawing = asyncio.create_task(self._draw(self._state["tiles"], started, self._drawing))
+
+    async def _draw(self, pattern: str, started: float, earlier: asyncio.Task | None) -> None:
+        paths = [pattern.format(z=self._view.zoom, x=x, y=y) for x, y in self._view.tiles()]
+
+        async def fetch(connection: int) -> None:
+            while paths:
+                await self._get("tile", paths.pop(), connection)
+
+        if earlier:
+            await earlier
+        await asyncio.gather(*map(fetch, range(1, _TILE_CONNECTIONS + 1)))
+        self._tally.seconds["redraw"].append(time.perf_counter() - started)
+
+    async def _get(self, kind: str, path: str, connection: int = 0) -> bytes | None:
+        started = time.perf_counter()
+        try:
+            async with asyncio.timeout(_TILE_TIMEOUT_S if kind == "tile" else _TIMEOUT_S):
+                head, body = await self._exchange(path, connection)
+        except (OSError, EOFError) as error:
+            self._tally.errors[f"{kind} {type(error).__name__}"] += 1
+            with suppress(KeyError):
+                self._connections.pop(connection)[1].transport.abort()
+            return None
+        if (status := head[9:12].decode()) != "200":
+            self._tally.errors[f"{kind} {status}"] += 1
+            return None
+        self._tally.seconds[kind].append(time.perf_counter() - started)
+        self._tally.sent_bytes[kind] += len(head) + len(body)
+        self._tally.drawn[kind] += b"X-Cache: MISS" in head or b"X-Cache: EXPIRED" in head
+        return body
+
+    async def _exchange(self, path: str, connection: int) -> tuple[bytes, bytes]:
+        """An HTTP library would take most of the cores that are being measured."""
+        if connection not in self._connections or self._connections[connection][0].at_eof():
+            self._connections[connection] = await asyncio.open_connection(
+                "127.0.0.1", self._port, ssl=self._trust, server_hostname="localhost"
+            )
+        reader, writer = self._connections[connection]
+        writer.write(
+            f"GET {path} HTTP/1.1\r\nHost: localhost:{self._port}\r\nAccept-Encoding: gzip, br\r\n"
+            f"Accept-Language: {self._view.language}\r\n\r\n".encode()
+        )
+        head = await reader.readuntil(b"\r\n\r\n")
+        if length := re.search(rb"\r\nContent-Length: (\d+)", head):
+            return head, await reader.readexactly(int(length[1]))
+        body = b""
+        while size := int(await reader.readline(), 16):
+            body += (await reader.readexactly(size + 2))[:-2]
+        await reader.readline()
+        return head, body

@@ -1,0 +1,1 @@
+"""How the system is doing, for /healthz, the status page and Prometheus."""

@@ -1,0 +1,88 @@
+"""Everything is read from the database, so any web process answers for the whole installation."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+from django.db import Error as DatabaseError
+from django.db.models import Count, Max, Min, QuerySet
+from django.utils import timezone
+
+from hazard.alerts.models import Mail
+from hazard.events import health
+from hazard.events.feed.health import feed_health
+from hazard.events.models import Feed, FeedEntry, Heartbeat, Report, UnreportedRevision
+from hazard.gas.live import incidents_awaiting_a_report
+from surveys.models import PendingChange
+
+_LATEST_REPORTS, _RECENT = 100, timedelta(days=1)
+
+
+def read_status() -> dict[str, Any]:
+    """Only `ready` and `problem` where the database does not answer."""
+    problem = health.find_problem()
+    status = {"ready": not problem, "problem": problem}
+    try:
+        return status | {
+            "is_stale": health.staleness() is not None,
+            "keys_differ": health.has_another_key(),
+            "workers": _workers(),
+            "feed": _feed(),
+            "queues": _queues(),
+            "report_latency": _report_latency(),
+        }
+    except DatabaseError:
+        return {"ready": False, "problem": "the database does not answer"}
+
+
+def _workers() -> dict[str, dict[str, Any]]:
+    seen_at = dict(Heartbeat.objects.values_list("queue").annotate(Max("seen_at")))
+    return {
+        "reports" if queue == health.REPORT_QUEUE else queue: {
+            "alive": health.live_workers(queue).count(),
+            "silent_s": _age_s(seen_at.get(queue)),
+        }
+        for queue in health.QUEUES
+    }
+
+
+def _feed() -> dict[str, Any] | None:
+    if not (feed := feed_health()):
+        return None
+    answered_at = Feed.objects.aggregate(last=Max("answered_at"))["last"]
+    return {
+        "is_alive": answered_at is not None and not feed.is_silent,
+        "silent_s": _age_s(answered_at),
+        "is_catching_up": feed.is_catching_up,
+        "lacks_a_telegram": feed.lacks_a_telegram,
+    }
+
+
+def _queues() -> dict[str, dict[str, Any]]:
+    """The work that the database says is owed. Redis holds only reminders of it."""
+    unsent = Mail.objects.filter(state=Mail.State.PENDING)
+    return {
+        "reports": _backlog(UnreportedRevision.objects.all(), "since"),
+        "gas": _backlog(incidents_awaiting_a_report(), "revised_at"),
+        # An update that is only waiting for its turn is not owed yet.
+        "mail": _backlog(unsent.exclude(attempts=0, due_at__gt=timezone.now()), "created_at"),
+        "surveys": _backlog(PendingChange.objects.all(), "asked_at"),
+        "feed": _backlog(FeedEntry.objects.filter(state=FeedEntry.State.WAITING), "issued_at"),
+    }
+
+
+def _backlog(rows: QuerySet, since: str) -> dict[str, Any]:
+    found = rows.aggregate(waiting=Count("*"), oldest=Min(since))
+    return {"waiting": found["waiting"], "age_s": _age_s(found["oldest"]) or 0.0}
+
+
+def _report_latency() -> dict[str, Any]:
+    latest = Report.objects.order_by("-pk").values_list("created_at", "latency_s")[:_LATEST_REPORTS]
+    since = timezone.now() - _RECENT
+    seconds = [latency_s for created_at, latency_s in latest if latency_s is not None and created_at > since]
+    figures = np.percentile(seconds, [50, 95, 100]).round(3).tolist() if seconds else [None] * 3
+    return {"reports": len(seconds)} | dict(zip(("median_s", "p95_s", "max_s"), figures, strict=True))
+
+
+def _age_s(time: datetime | None) -> float | None:
+    return None if time is None else round(max((timezone.now() - time).total_seconds(), 0.0), 1)

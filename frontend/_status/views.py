@@ -1,0 +1,54 @@
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from .._views.common import shared_briefly
+from .metrics import as_metrics
+from .readings import read_status
+
+_WORK = {
+    "reports": _("Reports"),
+    "gas": _("City gas"),
+    "mail": _("E-mail alerts"),
+    "surveys": _("Questionnaires"),
+    "slow": _("Background work"),
+    "feed": _("JMA's feed"),
+}
+_PROBLEMS = {
+    "no worker is ready": _("No worker is ready."),
+    "the database does not answer": _("The database does not answer."),
+    "the broker does not answer": _("The task queue does not answer."),
+}
+
+
+@never_cache
+def healthz(request: HttpRequest) -> JsonResponse:
+    status = read_status()
+    response = JsonResponse(status, status=200 if status["ready"] else 503)
+    response._has_been_logged = True  # "not yet" is an answer, not a fault to log at every poll
+    return response
+
+
+@require_safe
+@never_cache
+def metrics(request: HttpRequest) -> HttpResponse:
+    return HttpResponse(as_metrics(read_status()), "text/plain; version=0.0.4; charset=utf-8")
+
+
+@require_safe
+def status_page(request: HttpRequest) -> HttpResponse:
+    status = read_status()
+    named = {
+        part: [(_WORK[name], row) for name, row in status.get(part, {}).items()]
+        for part in ("workers", "queues")
+    }
+    context = {
+        "status": status,
+        "problem": _PROBLEMS.get(status["problem"]),
+        "lacks_a_worker": any(not row["alive"] for _name, row in named["workers"]),
+        "now": timezone.now(),
+    }
+    return shared_briefly(render(request, "frontend/status.html", context | named), vary=["Cookie"])

@@ -1,0 +1,29 @@
+from ._events import BULKY_REPORT_COLUMNS, STANDING, Event, EventQuerySet, Kind, Report, UnreportedRevision
+from ._feedback import FeltCells, SurveyedDamage
+from ._feeds import Feed, FeedEntry
+from ._operation import Drill, Heartbeat, IngestToken, TriggerSettings, language_choices
+from ._readings import Batch, Observation, Station, Telegram, TermSet
+
+__all__ = [
+    "BULKY_REPORT_COLUMNS",
+    "STANDING",
+    "Batch",
+    "Drill",
+    "Event",
+    "EventQuerySet",
+    "Feed",
+    "FeedEntry",
+    "FeltCells",
+    "Heartbeat",
+    "IngestToken",
+    "Kind",
+    "Observation",
+    "Report",
+    "Station",
+    "SurveyedDamage",
+    "Telegram",
+    "TermSet",
+    "TriggerSettings",
+    "UnreportedRevision",
+    "language_choices",
+]
