@@ -45,7 +45,7 @@ def main(parts: list[str]) -> None:
         installation.output("load", "stations", *_STATION_LISTS)
         installation.output("calibrate", REFERENCE_DATA / "events/history.csv.gz")
         django.setup()
-        from . import computation, crowd, gas, latency, loading, mail, pages, surveys, tanks
+        from . import computation, crowd, faults, gas, latency, loading, mail, pages, scale, surveys, tanks
 
         if "computation" in parts:
             computation.run(_TELEGRAM.read_bytes())
@@ -57,6 +57,8 @@ def main(parts: list[str]) -> None:
             surveys.run(_TELEGRAM.read_bytes(), installation)
         if "crowd" in parts:
             crowd.run(_TELEGRAM.read_bytes(), installation)
+        if "faults" in parts:
+            faults.run(_TELEGRAM.read_bytes(), installation)
         if "loading" in parts:
             loading.run(installation)
         if "tanks" in parts:
@@ -65,6 +67,8 @@ def main(parts: list[str]) -> None:
             latency.run(_TELEGRAM.read_bytes(), installation)
         if "gas" in parts:  # after that, since a network adds work to every earthquake
             gas.run(installation)
+        if "scale" in parts:  # last, because it leaves ten times the data
+            scale.run(installation)
 
 
 if __name__ == "__main__":

@@ -70,6 +70,8 @@ class _Viewer:
         self._connections: dict[int, tuple[asyncio.StreamReader, asyncio.StreamWriter]] = {}
         self._state: dict[str, Any] = {}
         self._drawing: asyncio.Task | None = None
+        self._tiles: str | None = None
+        self._asked_at = 0.0
 
     async def stay(self, until: float) -> None:
         while time.monotonic() < until:
@@ -77,6 +79,7 @@ class _Viewer:
                 await self._redraw({})
             elif (body := await self._get("pulse", self._state["pulse"])) and self._is_news(json.loads(body)):
                 await self._redraw({"v": json.loads(body)["version"]})
+            self._show_tiles()
             await asyncio.sleep(1)
         if self._drawing:
             await self._drawing
@@ -89,26 +92,26 @@ class _Viewer:
         if pulse["version"] == state["version"] or pulse["timeMs"] < state["timeMs"]:
             return False
         is_urgent = pulse["version"].split(".")[0] != state["version"].split(".")[0]
-        is_its_turn = pulse["timeMs"] // state["redrawMs"] > state["timeMs"] // state["redrawMs"]
-        return is_urgent or (is_its_turn and not (self._drawing and not self._drawing.done()))
+        return is_urgent or pulse["timeMs"] // state["redrawMs"] > state["timeMs"] // state["redrawMs"]
 
     async def _redraw(self, version: dict[str, str]) -> None:
-        started = time.perf_counter()
+        self._asked_at = time.perf_counter()
         if body := await self._get("page", f"/?{urlencode(sorted((self._view.query | version).items()))}"):
-            before, (found,) = self._state.get("tiles"), _STATE.findall(gzip.decompress(body))
+            (found,) = _STATE.findall(gzip.decompress(body))
             self._state = json.loads(html.unescape(found.decode()))
-            if self._state.get("tiles") != before:
-                self._drawing = asyncio.create_task(self._draw(self._state["tiles"], started, self._drawing))
 
-    async def _draw(self, pattern: str, started: float, earlier: asyncio.Task | None) -> None:
+    def _show_tiles(self) -> None:
+        if self._state.get("tiles") != self._tiles and (not self._drawing or self._drawing.done()):
+            self._tiles = self._state["tiles"]
+            self._drawing = asyncio.create_task(self._draw(self._state["tiles"], self._asked_at))
+
+    async def _draw(self, pattern: str, started: float) -> None:
         paths = [pattern.format(z=self._view.zoom, x=x, y=y) for x, y in self._view.tiles()]
 
         async def fetch(connection: int) -> None:
             while paths:
                 await self._get("tile", paths.pop(), connection)
 
-        if earlier:
-            await earlier
         await asyncio.gather(*map(fetch, range(1, _TILE_CONNECTIONS + 1)))
         self._tally.seconds["redraw"].append(time.perf_counter() - started)
 

@@ -20,7 +20,7 @@ def run(telegram: bytes, installation: Installation) -> None:
     token = installation.output("token", "benchmark")
     with SmtpServer() as smtp:
         with Installation(installation.home, JRISQ_SMTP_URL=smtp.url).serving() as site:
-            _subscribe(telegram)
+            subscribe(telegram, _SUBSCRIBERS)
             started = time.perf_counter()
             site.post(moved_to(telegram, date(2015, 1, 1)), token)
             wait_for(lambda: len(smtp.received) >= _SUBSCRIBERS, timeout_s=600, interval_s=0.5)
@@ -33,13 +33,13 @@ def run(telegram: bytes, installation: Installation) -> None:
     print(f"  {last_s / plain_s:.1f} x the {plain_s:.1f} s in which smtplib repeats one finished mail")
 
 
-def _subscribe(telegram: bytes) -> None:
+def subscribe(telegram: bytes, count: int) -> None:
     """Generated readers in two languages, each of a shaken town, and of its prefecture or the nation."""
     towns = sorted({reading.city_code for reading in read_message(telegram).readings})
     known = [code for code in towns if code in areas_by_code()]
     subscribers = Subscriber.objects.bulk_create(
         Subscriber(email=f"reader-{number}@example.org", language=("ja", "ja", "en")[number % 3])
-        for number in range(_SUBSCRIBERS)
+        for number in range(count)
     )
     Subscription.objects.bulk_create(
         Subscription(subscriber=subscriber, area_code=code, threshold="1")

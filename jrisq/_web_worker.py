@@ -1,4 +1,4 @@
-"""A gunicorn worker in which readings, pictures and the questionnaire each have threads of their own.
+"""A gunicorn worker in which readings, pages, pictures and the questionnaire have threads of their own.
 
 A crowd of viewers or respondents then waits only for itself, and never ahead of a batch of observations.
 """
@@ -16,11 +16,15 @@ from gunicorn.workers.gthread import ThreadWorker
 _OF_THE_CROWD = re.compile(rb"[A-Z]+ (/api/v1)?(/events/\d+)?/(survey|responses)/")
 _READINGS = re.compile(rb"POST /api/v1/(observations|gas/readings)/")
 _PICTURES = re.compile(rb"GET /events/[^ ?]*\.png")
+_PAGES = re.compile(rb"GET /(events/\d+/|m/(\d+/)?)?[ ?]")
 _GIVES_WAY_S = 0.5
 _CONTENT_LENGTH = re.compile(rb"\r\ncontent-length: *(\d{1,9})")
 _LANE_THREADS = 2
 _PEEKED_BYTES, _UPLOAD_S, _LONGEST_PAUSE_S = 1 << 15, 30, 0.25
-_MOST_WAITING = 400  # well below the 1,000 connections at which a worker stops accepting any
+_MOST_WAITING, _MOST_PICTURES_WAITING = (
+    400,
+    2000,
+)  # well below the connections at which a worker stops accepting any
 _BUSY_TEXT = (
     "Busy: nothing was stored. Reload this page in a moment to send it again.\n"
     "混み合っているため保存できませんでした。少し待って再読み込みすると、もう一度送信します。\n"
@@ -36,12 +40,15 @@ class Lanes:
 
     def __init__(self, ordinary: ThreadPoolExecutor, most_waiting: int = _MOST_WAITING) -> None:
         self._ordinary = ordinary
-        self._readings, self._pictures, self._crowd = (ThreadPoolExecutor(_LANE_THREADS) for _ in range(3))
+        self._readings, self._crowd = ThreadPoolExecutor(_LANE_THREADS), ThreadPoolExecutor(_LANE_THREADS)
+        # These only compute, so a second thread would just compete for the interpreter.
+        self._pages, self._pictures = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
         self._slow = ThreadPoolExecutor(most_waiting)  # these only wait, and hold no database connection
         self._most_waiting = most_waiting
         self._is_open = True
         self._batch: tuple[Future, float] | None = None
         self._waiting: set[Future] = set()
+        self._waiting_pictures: set[Future] = set()
 
     def submit(self, handle: Callable[[Any], Any], connection: Any) -> Future:
         start = _peek(connection.sock)
@@ -49,7 +56,12 @@ class Lanes:
             self._batch = self._readings.submit(handle, connection), time.monotonic() + _GIVES_WAY_S
             return self._batch[0]
         if _PICTURES.match(start):
-            return self._pictures.submit(self._handle_after_the_batch, handle, connection)
+            if len(self._waiting_pictures) >= _MOST_PICTURES_WAITING:
+                return _refused(connection.sock)
+            future = self._pictures.submit(self._handle_after_the_batch, handle, connection)
+            return _counted(future, self._waiting_pictures)
+        if _PAGES.match(start):
+            return self._pages.submit(self._handle_after_the_batch, handle, connection)
         if not _OF_THE_CROWD.match(start):
             return self._ordinary.submit(handle, connection)
         if len(self._waiting) >= self._most_waiting:
@@ -58,13 +70,11 @@ class Lanes:
             future = self._crowd.submit(self._handle_after_the_batch, handle, connection)
         else:
             future = self._slow.submit(self._handle_once_whole, handle, connection)
-        self._waiting.add(future)
-        future.add_done_callback(self._waiting.discard)
-        return future
+        return _counted(future, self._waiting)
 
     def shutdown(self, **options: bool) -> None:
         self._is_open = False
-        for pool in (self._ordinary, self._readings, self._pictures, self._slow, self._crowd):
+        for pool in (self._ordinary, self._readings, self._pages, self._pictures, self._slow, self._crowd):
             pool.shutdown(**options)
 
     def _handle_after_the_batch(self, handle: Callable[[Any], Any], connection: Any) -> Any:
@@ -90,6 +100,12 @@ class WebWorker(ThreadWorker):
             for listener in self.sockets:
                 listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_DEFER_ACCEPT, 1)
         return Lanes(super().get_thread_pool())
+
+
+def _counted(future: Future, waiting: set[Future]) -> Future:
+    waiting.add(future)
+    future.add_done_callback(waiting.discard)
+    return future
 
 
 def _peek(client: socket.socket) -> bytes:

@@ -3,6 +3,7 @@
 import ctypes
 import logging
 import os
+import resource
 import signal
 import socket
 import subprocess
@@ -24,6 +25,7 @@ _logger = logging.getLogger(__name__)
 _LOOPBACK = "127.0.0.1"
 _CHECK_INTERVAL_S, _READY_TIMEOUT_S, _STOP_TIMEOUT_S = 1.0, 300, 10
 _PR_SET_PDEATHSIG = 1
+_OPEN_FILES = 8192
 
 
 def reserve_port(port: int) -> socket.socket:
@@ -57,7 +59,8 @@ class Supervisor:
             "web server": [
                 "gunicorn", "jrisq.wsgi", f"--bind=fd://{listener.fileno()}", "--preload", "--threads=4",
                 f"--workers={settings.JRISQ_WEB_PROCESSES}", "--worker-class=jrisq._web_worker.WebWorker",
-                "--graceful-timeout=3", "--log-level=warning", "--no-control-socket",
+                f"--worker-connections={_allow_connections()}", "--graceful-timeout=3",
+                "--log-level=warning", "--no-control-socket",
             ],
             "scheduler": [*celery, "beat", "--scheduler=celery.beat:Scheduler"],
         }  # fmt: skip
@@ -143,6 +146,15 @@ class Supervisor:
             return False
         finally:
             connection.close()
+
+
+def _allow_connections() -> int:
+    """A crowd's tiles wait on open connections, and must leave some for the readings."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(_OPEN_FILES, hard)
+    if 0 <= soft < wanted:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+    return wanted * 3 // 4
 
 
 def _die_with_parent() -> None:

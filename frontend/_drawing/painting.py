@@ -30,7 +30,7 @@ def paint(report: PublishedReport, layer: Layer, lat: NDArray, lon: NDArray) -> 
     """`lat` is that of each row of pixels, and `lon` of each column."""
     rows, row_of_pixel = np.unique(mesh.row_of(lat), return_inverse=True)
     cols, col_of_pixel = np.unique(mesh.col_of(lon), return_inverse=True)
-    cells = report.grid.cells.index_of(rows[:, None], cols)
+    cells = report.grid.cells.index_across(rows, cols)
     north, east = np.nonzero(cells >= 0)
     land = cells[north, east]
     if layer.level == "mesh":

@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 from django.conf import settings
 from django.http import QueryDict
 from django.urls import reverse
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from hazard.events import wording
@@ -42,6 +43,8 @@ def panel_context(selection: Selection, search: EventSearchForm, query: QueryDic
     layer, felt_layer = layer_form.chosen_layer(), layer_form.chosen_felt_layer()
     picked = pick(report, layer, view)
     filters = {field.name for field in search.visible_fields() if query.get(field.name)}
+    numbers = tuple(event.reports.values_list("number", flat=True)) if event else ()
+    state = _polling(selection, search) | _map_state(selection, report, layer, felt_layer, picked)
     context = {
         "selection": selection,
         "event": event,
@@ -58,9 +61,8 @@ def panel_context(selection: Selection, search: EventSearchForm, query: QueryDic
         "has_filters": bool(filters - {"place"}),
         "search_faults": faults_in(search),
         "notices": wording.notices(event) if event else [],
-        "map_state": json.dumps(
-            _polling(selection, search) | _map_state(selection, report, layer, felt_layer, picked)
-        ),
+        "map_state": json.dumps(state | ({"reports": numbers} if report else {})),
+        "timeline": report and timeline(report.event_id, numbers, report.number, get_language()),
     }
     return context | (_report_context(event, report, layer, picked, view) if event and report else {})
 
@@ -75,15 +77,7 @@ def _report(event: Event | None, number: int | None) -> PublishedReport | None:
 def _report_context(
     event: Event, report: PublishedReport, layer: Layer, picked: Pick, view: dict[str, Any]
 ) -> dict[str, Any]:
-    summary, problems = (
-        report.summary,
-        [
-            *stations.not_received(report),
-            *stations.rejected(report),
-            *stations.out_of_line(report),
-            *stations.silent(report),
-        ],
-    )
+    summary, problems = report.summary, stations.with_problems(report.id, get_language())
     return {
         "summary": summary,
         "is_latest": report.id == event.latest_report_id,
@@ -94,7 +88,6 @@ def _report_context(
         "region": RegionRow(report, picked.area, layer.method, layer.at_least) if picked.area else None,
         "wards": ward_rows(report, picked.area, layer.method, layer.at_least) if picked.area else [],
         "table": region_table(report, layer, view),
-        "timeline": timeline(event, report.number),
         "exposure": [(name, summary["exposure"][name]) for name in reversed(scale.CLASSES[1:])],
         "methods": described_methods(report),
         "data_layers": data_layers(report),
@@ -149,7 +142,6 @@ def _map_state(
         tiles = lasting_url("tile", report, layer.quantity, 0, 0, 0, **layer.query())
     return state | {
         "report": report.number,
-        "reports": list(event.reports.values_list("number", flat=True)),
         "layer": f"{shown.quantity}?{urlencode(shown.query())}",
         "tiles": tiles.replace("/0/0/0.png", "/{z}/{x}/{y}.png"),
         "stations": translated_url("markers", report),

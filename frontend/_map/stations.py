@@ -1,6 +1,7 @@
 """A report's stations for the map and the lists: observed, not received, rejected and silent."""
 
 import re
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.utils.translation import get_language, gettext_lazy
@@ -8,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from hazard.events.documents import station_rows
 from hazard.events.placement import POSITION_FLAGS
-from hazard.events.published import PublishedReport
+from hazard.events.published import PublishedReport, open_report
 from hazard.events.rounding import one_decimal
 from hazard.events.wording import class_label
 from hazard.science import scale
@@ -45,6 +46,12 @@ def markers(report: PublishedReport) -> list[Marker]:
     observed = sorted((r for r in rows if r["precision"] != "lower_bound"), key=lambda row: -row["intensity"])
     placed = [marker for marker in rejected(report) if marker.lat is not None]
     return [*not_received(report), *placed, *map(_observed, observed), *silent(report)]
+
+
+@lru_cache(maxsize=16)
+def with_problems(report_id: int, language: str) -> list[Marker]:
+    report = open_report(report_id)
+    return [*not_received(report), *rejected(report), *out_of_line(report), *silent(report)]
 
 
 def not_received(report: PublishedReport) -> list[Marker]:

@@ -1,11 +1,13 @@
 """The sortable table of prefectures or municipalities."""
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from hazard.events.published import PublishedReport
+from hazard.events.published import PublishedReport, open_report
 from hazard.events.wording import people_at
+from hazard.inventory.datasets import recent_dataset
 from hazard.inventory.places import areas_by_code
 
 from .._drawing.layers import Layer
@@ -25,17 +27,9 @@ class Column(NamedTuple):
 def region_table(report: PublishedReport, layer: Layer, view: dict[str, Any]) -> dict[str, Any]:
     level = view["table"] or ("prefecture" if layer.level == "prefecture" else "municipality")
     within, areas = view["within"] if level == "municipality" and view["within"] else "", areas_by_code()
-    codes = [
-        code for code in areas if len(code) == (2 if level == "prefecture" else 5) and code.startswith(within)
-    ]
-    rows = [RegionRow(report, areas[c], layer.method, layer.at_least) for c in codes if report.has_area(c)]
     sort = view["sort"] or _DEFAULT_SORT
-    key, is_descending = sort.lstrip("-"), sort.startswith("-")
-    if key == "code":
-        rows.sort(key=lambda row: row.area.code, reverse=is_descending)
-    else:  # unknown is neither the most nor the least, so it goes last either way
-        known = sorted((r for r in rows if r.is_known), key=lambda r: r.sort_key(key), reverse=is_descending)
-        rows = known + [row for row in rows if not row.is_known]
+    ordered = _in_order(report.id, recent_dataset().pk, level, within, layer.method, layer.at_least, sort)
+    shown = ordered if view["all_rows"] else ordered[:_ROWS_SHOWN]
     labels = [
         _("Est. intensity"),
         _("Name"),
@@ -47,10 +41,29 @@ def region_table(report: PublishedReport, layer: Layer, view: dict[str, Any]) ->
         "level": level,
         "within": areas[within] if within else None,
         "columns": [_column(name, label, sort) for name, label in zip(SORT_KEYS, labels, strict=True)],
-        "rows": rows if view["all_rows"] else rows[:_ROWS_SHOWN],
-        "count": len(rows),
-        "is_long": len(rows) > _ROWS_SHOWN,
+        "rows": [RegionRow(report, areas[code], layer.method, layer.at_least) for code in shown],
+        "count": len(ordered),
+        "is_long": len(ordered) > _ROWS_SHOWN,
     }
+
+
+@lru_cache(maxsize=64)
+def _in_order(
+    report_id: int, dataset_id: int, level: str, within: str, method: str, at_least: str, sort: str
+) -> list[str]:
+    """The areas' codes. Which areas there are depends on the dataset in use."""
+    report, length = open_report(report_id), 2 if level == "prefecture" else 5
+    rows = [
+        RegionRow(report, area, method, at_least)
+        for code, area in areas_by_code().items()
+        if len(code) == length and code.startswith(within) and report.has_area(code)
+    ]
+    key, is_descending = sort.lstrip("-"), sort.startswith("-")
+    if key == "code":
+        return sorted((row.area.code for row in rows), reverse=is_descending)
+    # Unknown is neither the most nor the least, so it goes last either way.
+    known = sorted((r for r in rows if r.is_known), key=lambda r: r.sort_key(key), reverse=is_descending)
+    return [row.area.code for row in known + [row for row in rows if not row.is_known]]
 
 
 def _column(key: str, label: str, sort: str) -> Column:

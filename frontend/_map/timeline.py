@@ -1,11 +1,12 @@
 """How the national totals moved from report to report, as points for small SVG charts."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from hazard.events.models import Event
+from hazard.events.models import Report
 from hazard.events.rounding import approximate, written_range
 from hazard.events.wording import people_at
 
@@ -21,11 +22,11 @@ class Chart(NamedTuple):
     band: str
 
 
-def timeline(event: Event, number: int) -> dict[str, Any]:
+@lru_cache(maxsize=32)
+def timeline(event_id: int, numbers: tuple[int, ...], number: int, language: str) -> dict[str, Any]:
+    reports = Report.objects.filter(event=event_id, number__in=numbers)
     columns = ("summary__stations__used", "summary__exposure__5-", "summary__damage", "summary__ranges")
-    numbers, stations, people, damage, ranges = zip(
-        *event.reports.values_list("number", *columns), strict=True
-    )
+    stations, people, damage, ranges = zip(*reports.values_list(*columns), strict=True)
     destroyed = [
         (ends or {}).get("destroyed")
         or [m["destroyed"] for m in methods.values() if m["destroyed"] is not None]

@@ -1,8 +1,8 @@
 import gzip
 from collections.abc import Sequence
+from functools import lru_cache
 
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404
+from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.cache import patch_cache_control, patch_vary_headers
 
 from hazard.events.models import Report
@@ -12,9 +12,15 @@ _YEAR_S = 365 * 24 * 3600
 
 
 def report_or_404(event_id: int, number: int) -> PublishedReport:
-    return open_report(
-        get_object_or_404(Report.objects.values_list("pk", flat=True), event_id=event_id, number=number)
-    )
+    try:
+        return open_report(_report_id(event_id, number))
+    except Report.DoesNotExist:
+        raise Http404("No such report") from None
+
+
+@lru_cache(maxsize=256)  # so that a tile asks the database nothing
+def _report_id(event_id: int, number: int) -> int:
+    return Report.objects.values_list("pk", flat=True).get(event_id=event_id, number=number)
 
 
 def cached_for_good(response: HttpResponse) -> HttpResponse:

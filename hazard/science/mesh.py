@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
 from .geometry import KM_PER_DEGREE
@@ -134,6 +135,13 @@ class Cells:
             remaining = remaining - half
         return np.where((length > 0) & (self.cols[index] == cols), index, -1)
 
+    def index_across(self, rows: NDArray, cols: NDArray) -> NDArray:
+        """As `index_of`, for every pairing of these rows with these ascending columns."""
+        line = np.searchsorted(self.rows, rows)
+        is_held = np.isin(rows, self.rows)
+        starts, ends = self.starts[line], self.starts[line + is_held]
+        return _index_across(starts.astype(np.int64), ends.astype(np.int64), self.cols, cols.astype(np.int64))
+
     def nearest(self, lat: ArrayLike, lon: ArrayLike, within_cells: int) -> NDArray:
         """The position of the cell that holds each point, else of the closest one nearby, else -1."""
         rows, cols = row_of(np.atleast_1d(lat)), col_of(np.atleast_1d(lon))
@@ -151,3 +159,16 @@ class Cells:
             around = self.index_of(rows[missing, None] + north[ring], cols[missing, None] + east[ring])
             index[missing] = around[np.arange(len(missing)), np.argmax(around >= 0, axis=1)]
         return index
+
+
+@njit(cache=True, nogil=True)
+def _index_across(starts: NDArray, ends: NDArray, held: NDArray, cols: NDArray) -> NDArray:
+    found = np.full((len(starts), len(cols)), -1, np.int64)
+    for line in range(len(starts)):
+        position = starts[line]
+        for across in range(len(cols)):
+            while position < ends[line] and held[position] < cols[across]:
+                position += 1
+            if position < ends[line] and held[position] == cols[across]:
+                found[line, across] = position
+    return found

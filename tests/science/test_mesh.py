@@ -58,3 +58,12 @@ def test_a_third_mesh_holds_sixteen_cells():
     rows, cols = cells_inside(shapely.box(139.7, 35.7, 139.7125, 35.7 + 1 / 120))
     assert len(rows) == 16
     assert {mesh.code_of(*cell)[:8] for cell in zip(rows, cols, strict=True)} == {"53394546"}
+
+
+def test_a_block_of_cells_is_found_as_a_dictionary_finds_it():
+    rows, cols = np.nonzero(np.random.default_rng(0).random((12, 15)) < 0.3)
+    rows, cols = 2 * rows + 3, cols + 2
+    positions = {cell: position for position, cell in enumerate(zip(rows, cols, strict=True))}
+    asked_rows, asked_cols = np.arange(-2, 32), np.arange(-3, 22, 2)
+    found = mesh.Cells.from_sorted(rows, cols).index_across(asked_rows, asked_cols)
+    assert found.tolist() == [[positions.get((row, col), -1) for col in asked_cols] for row in asked_rows]

@@ -9,10 +9,13 @@ export class ReportLayer {
     this.#map = map;
   }
 
-  show({ tiles, event, layer }) {
+  show({ tiles, event, layer, report, reports, redrawMs }) {
     if (tiles === this.#shown.tiles) return;
+    const isOtherSubject = event !== this.#shown.event || layer !== this.#shown.layer;
+    // In a crowd, asking for more before the last have come would swamp the server. The next poll comes back.
+    if (redrawMs && !isOtherSubject && report === reports?.at(-1) && this.#layers.at(-1)?.isLoading()) return;
     // Nothing of one event may show under another, and nothing under another layer's legend.
-    if (event !== this.#shown.event || layer !== this.#shown.layer) this.#removeLayers(this.#layers.length);
+    if (isOtherSubject) this.#removeLayers(this.#layers.length);
     this.#shown = { tiles, event, layer };
     if (tiles) this.#addTiles(tiles);
   }

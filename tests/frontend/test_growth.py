@@ -1,0 +1,28 @@
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from hazard.alerts.outbox import queue_notice
+from surveys._refreshing import refresh_surveys
+from tests.cast import SENDAI, shock
+from tests.growth import PAGES, copy_event
+
+
+def test_no_page_asks_the_database_more_as_the_data_grow(api, admin_client):
+    def query_counts(stations, copies, day):
+        if copies:
+            copy_event(api.events()[0]["id"], copies)
+        rows = shock(SENDAI, 5.5, day * 86400, count=stations, spacing_km=60 / stations)
+        for batch in [rows[start : start + 10] for start in range(0, stations, 10)]:
+            (event_id,) = api.post(batch)["events"]
+            queue_notice("a@example.org", "Subject", "Body", is_live=True)
+        refresh_surveys()
+        counts = {}
+        for page in PAGES:
+            assert admin_client.get(page.format(id=event_id)).status_code == 200, page
+            with CaptureQueriesContext(connection) as queries:
+                admin_client.get(page.format(id=event_id))
+            counts[page] = len(queries)
+        return counts
+
+    few, many = query_counts(10, 0, day=0), query_counts(40, 20, day=1)
+    assert {page: (few[page], count) for page, count in many.items() if count > few[page]} == {}
