@@ -90,7 +90,7 @@ class _Playing:
         self._sites, self._token, self._batches = cycle(sites), token, batches
         self._sent_at: list[float] = []
         self._failed: Counter = Counter()
-        self.event_id = 0
+        self._stored_before, self.event_id = Observation.objects.count(), 0
 
     def play(self, strike: Callable[[], object]) -> None:
         is_over = Flag()
@@ -118,8 +118,7 @@ class _Playing:
         )
         delivered = [copies[str(pk)] for pk in mails.values_list("pk", flat=True)]
         lost = {
-            "readings": sum(map(len, self._batches))
-            - Observation.objects.filter(event=self.event_id).count(),
+            "readings": sum(map(len, self._batches)) - (Observation.objects.count() - self._stored_before),
             "responses": _RESPONSES - Response.objects.filter(event=self.event_id).count(),
             "mails": delivered.count(0),
             "final mails": _SUBSCRIBERS - mails.filter(kind="final").values("subscriber").distinct().count(),
