@@ -4,7 +4,7 @@ from django.urls import include, path
 from ._gas.urls import gas_routes
 from ._status.views import status_page
 from ._tanks.urls import tank_routes
-from ._views import data, files, images, map, phone, private, subscriptions, survey
+from ._views import api_docs, data, files, images, map, phone, private, subscriptions, survey
 
 _of_a_report = [
     path("tiles/<slug:layer>/<int:z>/<int:x>/<int:y>.png", images.tile, name="tile"),
@@ -37,6 +37,7 @@ urlpatterns = [
     path("subscribe/confirm/<str:token>/", subscriptions.confirm, name="confirm"),
     path("subscription/<str:token>/", subscriptions.manage, name="manage"),
     path("unsubscribe/<str:token>/", subscriptions.unsubscribe, name="unsubscribe"),
+    path("api/v1/docs/", api_docs.page, name="api-docs"),
     path("login/", private.login, name="login"),
     path("logout/", LogoutView.as_view(), name="logout"),
     path("gas/", include(gas_routes)),

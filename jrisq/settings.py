@@ -11,6 +11,7 @@ from django.core.exceptions import ImproperlyConfigured
 
 from hazard.formats.text import MAX_BYTES
 
+from ._security.settings import security_settings
 from .home import home_folder, stored_secret
 from .mail_settings import smtp_settings
 from .services.selection import server_url
@@ -81,10 +82,13 @@ except ValueError:
 DATABASES["default"].setdefault("OPTIONS", {}).setdefault("prepare_threshold", 5)
 # The warning is about spatial references from strangers, and GDAL is given none.
 SILENCED_SYSTEM_CHECKS = ["gis.W001"]
+_hsts_s = int(_number("JRISQ_HSTS_SECONDS", 365 * 24 * 3600))
+globals().update(security_settings(JRISQ_SITE_URL, _hsts_s, SILENCED_SYSTEM_CHECKS))
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 INSTALLED_APPS = [
     "jrisq",
+    "jrisq._security",
     "frontend",
     "surveys",
     "hazard.alerts",
@@ -100,18 +104,22 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "drf_spectacular",
+    "drf_spectacular_sidecar",
     "leaflet",
     "rest_framework",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "jrisq._security.https.HttpsRedirect",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "frontend.middleware.content_security_policy",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "frontend.middleware.LanguageMiddleware",
     "django.middleware.common.CommonMiddleware",
+    "jrisq._security.bodies.BodyLimit",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "jrisq._security.logins.LoginLimit",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "frontend._status.outage.OutageMiddleware",
@@ -156,7 +164,7 @@ REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
-    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_SCHEMA_CLASS": "hazard.events.api._openapi.Operation",
     "EXCEPTION_HANDLER": "hazard.events.api.errors.handle_exception",
     "PAGE_SIZE": 50,
 }

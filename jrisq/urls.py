@@ -6,6 +6,10 @@ from frontend._status.views import healthz, metrics
 admin.site.site_header = admin.site.site_title = "jrisq"
 admin.site.enable_nav_sidebar = False  # the tables need the width
 
+handler400 = "jrisq._api_errors.bad_request"
+handler404 = "jrisq._api_errors.not_found"
+handler500 = "jrisq._api_errors.server_error"
+
 urlpatterns = [
     path("healthz", healthz, name="healthz"),
     path("metrics", metrics, name="metrics"),

@@ -2,8 +2,10 @@
 
 import re
 
+from hazard.events.api._bodies import FORM_BYTES
+
 LONGEST_COMMENT = 500
-MAX_BODY_BYTES = 1 << 16
+MAX_BODY_BYTES = FORM_BYTES  # as for every form
 RESPONDENT = re.compile(r"[A-Za-z0-9_-]{16,100}")
 PER_RESPONDENT_AND_MINUTE = 5
 RETRY_AFTER_S = 60

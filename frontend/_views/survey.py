@@ -39,8 +39,6 @@ _EVENTS_OFFERED, _OFFERED_FOR = 5, timedelta(days=1)
 @cache_control(private=True, no_cache=True)  # with no-store, going back would empty the form
 @gzip_page
 def questionnaire(request: HttpRequest, id: int | None = None) -> HttpResponse:
-    if int(request.META.get("CONTENT_LENGTH") or 0) > limits.MAX_BODY_BYTES:
-        return HttpResponse(_("This is too long. Go back and shorten it."), "text/plain; charset=utf-8", 413)
     try:
         opening = None if id is None else opening_of(id)
         if id is not None and not opening:

@@ -1,14 +1,15 @@
 """The shapes of the API's documents, for the OpenAPI schema. A test holds the real answers to them."""
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework.serializers import (
     BooleanField,
     CharField,
     ChoiceField,
     DateTimeField,
     DictField,
+    Field,
     FloatField,
     IntegerField,
-    ListField,
     RegexField,
     Serializer,
 )
@@ -45,17 +46,30 @@ class Questionnaire(Serializer):
     questions = Question(many=True)
 
 
+_SCALAR = [{"type": "string", "nullable": True}, {"type": "number"}]
+
+
+@extend_schema_field({"anyOf": _SCALAR})
+class _Scalar(Field):
+    """A number may come as text, and null or a blank stands for a field left out."""
+
+
+@extend_schema_field({"anyOf": [*_SCALAR, {"type": "array", "items": {"anyOf": _SCALAR}}]})
+class _Chosen(Field):
+    pass
+
+
 class Submission(Serializer):
     respondent = RegexField(f"^{RESPONDENT.pattern}$", help_text="Random, and the same for one person")
     where = ChoiceField(Branch.values)
-    answers = DictField(child=ListField(child=CharField()), help_text="One key needs no list")
-    version = IntegerField(required=False, help_text="Of the questions that were shown. Default: the latest")
-    place = CharField(required=False, help_text="A postal code or an address, in place of lat and lon")
-    lat = FloatField(required=False)
-    lon = FloatField(required=False)
-    accuracy_m = FloatField(required=False, help_text="Default: 1000")
-    located_by = ChoiceField(["gps", "pin"], required=False)
-    comment = CharField(required=False, allow_blank=True, max_length=LONGEST_COMMENT)
+    answers = DictField(child=_Chosen(), help_text="Choice keys by question key. One needs no list")
+    version = _Scalar(required=False, help_text="Of the questions that were shown. Default: the latest")
+    place = _Scalar(required=False, help_text="A postal code or an address, in place of lat and lon")
+    lat = _Scalar(required=False)
+    lon = _Scalar(required=False)
+    accuracy_m = _Scalar(required=False, help_text="Of coordinates. Default: 1000")
+    located_by = CharField(required=False, allow_null=True, help_text="Of coordinates: gps or pin")
+    comment = CharField(required=False, allow_null=True, allow_blank=True, max_length=LONGEST_COMMENT)
 
 
 class DatedSubmission(Submission):

@@ -2,7 +2,7 @@ import json
 from typing import Any
 
 from django.utils.translation import gettext as _
-from drf_spectacular.utils import extend_schema, extend_schema_view
+from drf_spectacular.utils import OpenApiExample, extend_schema, extend_schema_view
 from rest_framework import exceptions
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -17,14 +17,19 @@ from ..opening import Opening, opening_of
 from ..questions import current_questionnaire
 from ..receipts import find_response, receipt
 from . import _schemas
+from ._types import type_faults
 
-_OUTCOMES = {201: _schemas.ResponseReceipt} | dict.fromkeys(
-    (400, 409, 413, 415, 429), _schemas.ResponseRefusal
+_OUTCOMES = (
+    {201: _schemas.ResponseReceipt}
+    | dict.fromkeys((400, 409, 413, 415, 429, 503), _schemas.ResponseRefusal)
+    | {(503, "text/plain"): str}  # from a server that has too many waiting
 )
-
-
-class _TooLargeError(exceptions.APIException):
-    status_code = 413
+_EXAMPLE = {
+    "respondent": "5b0c1f0e-7d0b-4c57-9d55-0c6f1b1f8a21",
+    "place": "980-0803",
+    "where": "indoors",
+    "answers": {"felt_indoors": ["startling"]},
+}
 
 
 class QuestionnaireView(APIView):
@@ -36,7 +41,15 @@ class QuestionnaireView(APIView):
 
 
 class Responses(APIView):
-    @extend_schema(request={"application/json": _schemas.Submission}, responses=_OUTCOMES)
+    _links = {
+        "receipt": {"operationId": "responses_retrieve", "parameters": {"token": "$response.body#/receipt"}}
+    }
+
+    @extend_schema(
+        request={"application/json": _schemas.Submission},
+        responses=_OUTCOMES,
+        examples=[OpenApiExample("By postal code", _EXAMPLE, request_only=True)],
+    )
     def post(self, request: Request, id: int | None = None) -> Response:
         """Takes one person's answers. Sending the same again counts once."""
         opening = None if id is None else _opening(id)
@@ -54,6 +67,9 @@ class Responses(APIView):
 @extend_schema_view(
     post=extend_schema(
         request={"application/json": _schemas.DatedSubmission},
+        examples=[
+            OpenApiExample("By postal code", _EXAMPLE | {"felt_at": "2024-05-01T12:00"}, request_only=True)
+        ],
         description="Takes answers about a shake at some time. They are matched to an event later.",
     )
 )
@@ -104,14 +120,12 @@ def _fields(request: Request) -> dict[str, Any]:
     """Only JSON, which another site cannot make a visitor's browser send."""
     if request.content_type.partition(";")[0].strip().lower() != "application/json":
         raise exceptions.UnsupportedMediaType("", "Send it with Content-Type: application/json.")
-    is_chunked = "chunked" in request.META.get("HTTP_TRANSFER_ENCODING", "").lower()
-    body = (request.META["wsgi.input"] if is_chunked else request).read(limits.MAX_BODY_BYTES + 1)
-    if len(body) > limits.MAX_BODY_BYTES:
-        raise _TooLargeError(f"The body is larger than {limits.MAX_BODY_BYTES >> 10} kB.")
     try:
-        fields = json.loads(body)
+        fields = json.loads(request.body)
     except (ValueError, RecursionError) as error:
         raise exceptions.ParseError(f"The body is not JSON: {error}") from None
     if not isinstance(fields, dict):
         raise exceptions.ParseError("The body must be one JSON object.")
+    if faults := type_faults(fields):
+        raise submission.FaultsError(faults)
     return fields

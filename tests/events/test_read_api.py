@@ -45,6 +45,8 @@ def test_a_bad_request_names_its_cause(api, client, path, status, cause):
 
 def as_json_schema(node):
     """OpenAPI 3.0's `nullable` spelled out, and no field allowed that the schema leaves out."""
+    if isinstance(node, list):
+        return list(map(as_json_schema, node))
     if not isinstance(node, dict):
         return node
     node = {key: as_json_schema(value) for key, value in node.items()}
@@ -63,7 +65,9 @@ def test_every_answer_matches_the_schema(api, tmp_path):
     answers = [("/api/v1/observations/", "post", "202", receipt)]
     for event in api.events():
         for path in (
-            path for path, methods in schema["paths"].items() if "get" in methods and "events" in path
+            path
+            for path, methods in schema["paths"].items()
+            if "events" in path and "200" in methods.get("get", {}).get("responses", ())
         ):
             answer = api.get(
                 path.removeprefix("/api/v1/").format(id=event["id"], number=1, code="4930152911")

@@ -24,7 +24,13 @@ class IngestTokenAuthentication(TokenAuthentication):
         return token.user or AnonymousUser(), token
 
 
+class _UserTokenAuthentication(IngestTokenAuthentication):
+    """The same header, under its own name in the schema."""
+
+
 class HasIngestToken(BasePermission):
+    message = "It needs a token that has no user. `jrisq token NAME` prints one."
+
     def has_permission(self, request: Request, view: Any) -> bool:
         return isinstance(request.auth, IngestToken) and not request.auth.user_id
 
@@ -40,9 +46,13 @@ class HasViewsPermission(BasePermission):
 class PrivateView(APIView):
     """For what only some users may see or send."""
 
-    authentication_classes = [IngestTokenAuthentication, SessionAuthentication]
+    authentication_classes = [_UserTokenAuthentication, SessionAuthentication]
     permission_classes = [HasViewsPermission]
     permission: str
+
+    def _permissions_for(self, method: str) -> list[str]:
+        """For the schema."""
+        return [self.permission]
 
     def finalize_response(self, request: Request, response: Response, *args: Any, **options: Any) -> Response:
         add_never_cache_headers(response)
@@ -52,6 +62,14 @@ class PrivateView(APIView):
 class _IngestTokenScheme(OpenApiAuthenticationExtension):
     target_class = IngestTokenAuthentication
     name = "ingestToken"
+    command = "jrisq token NAME"
 
     def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
-        return {"type": "apiKey", "in": "header", "name": "Authorization", "description": "Token <key>"}
+        description = f"`Token KEY`, with the key that `{self.command}` prints"
+        return {"type": "apiKey", "in": "header", "name": "Authorization", "description": description}
+
+
+class _UserTokenScheme(_IngestTokenScheme):
+    target_class = _UserTokenAuthentication
+    name = "userToken"
+    command = "jrisq token NAME --user USER"

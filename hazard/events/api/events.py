@@ -1,7 +1,7 @@
 from datetime import datetime
 
 from django.db.models import QuerySet
-from drf_spectacular.utils import extend_schema, extend_schema_view
+from drf_spectacular.utils import extend_schema, extend_schema_field, extend_schema_view
 from rest_framework import generics, serializers
 
 from hazard.formats.values import YEARS
@@ -27,6 +27,7 @@ class EventSerializer(serializers.ModelSerializer):
         ]  # fmt: skip
 
 
+@extend_schema_field({"type": "string", "format": "date-time", "pattern": "^(19|2[01])"})
 class _Moment(serializers.DateTimeField):
     def enforce_timezone(self, value: datetime) -> datetime:
         if value.year not in YEARS:
@@ -63,6 +64,8 @@ class EventList(generics.ListAPIView):
 
 
 class EventDetail(generics.RetrieveAPIView):
+    """One event, with the headline of its latest report."""
+
     serializer_class = EventSerializer
     queryset = Event.objects.with_headlines()
     lookup_url_kwarg = "id"

@@ -2,8 +2,6 @@ from dataclasses import asdict
 from typing import Any
 
 from django.core.exceptions import RequestDataTooBig
-from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema
 from rest_framework import status
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -15,27 +13,19 @@ from hazard.formats.records import FormatError
 from ..ingestion import NothingUsableError, Receipt, ingest
 from ..placement import POSITION_FLAGS
 from . import schemas
+from ._openapi import takes_a_file
 from .authentication import HasIngestToken, IngestTokenAuthentication
 from .uploads import posted_content, refusal, too_large
+
+_EXAMPLE = {"station": "A", "lat": 35.69, "lon": 139.69, "intensity": "1.2", "time": "2024-05-01T12:00:00"}
 
 
 class ObservationsView(APIView):
     authentication_classes = [IngestTokenAuthentication]
     permission_classes = [HasIngestToken]
+    _takes_files = True
 
-    @extend_schema(
-        request={
-            "application/json": schemas.Observation(many=True),
-            "text/csv": OpenApiTypes.STR,
-            "application/xml": OpenApiTypes.STR,
-        },
-        responses={
-            202: schemas.Receipt,
-            400: schemas.Refusal,
-            413: schemas.Refusal,
-            503: OpenApiTypes.OBJECT,
-        },
-    )
+    @takes_a_file(schemas.Observation(many=True), [_EXAMPLE], {202: schemas.Receipt}, "application/xml")
     def post(self, request: Request) -> Response:
         """Takes the product's JSON or CSV, a JMA telegram, or P2PQuake's JSON. The content tells which."""
         try:

@@ -4,7 +4,7 @@ from urllib.parse import quote
 from django.http import HttpResponseRedirect
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
-from drf_spectacular.utils import extend_schema, extend_schema_view
+from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema, extend_schema_view
 from rest_framework import generics
 from rest_framework.exceptions import NotFound, ParseError
 from rest_framework.pagination import PageNumberPagination
@@ -20,6 +20,14 @@ from ..estimates import Estimate
 from ..models import BULKY_REPORT_COLUMNS, Event, Report
 from ..published import open_report
 from . import schemas
+from ._openapi import Problem
+
+_CELL_CODE = OpenApiParameter(
+    "code",
+    {"type": "string", "pattern": "^[0-9]{4}[0-7]{2}[0-9]{2}[1-4]{2}$", "example": "5740362921"},
+    "path",
+    description="A quarter mesh of JIS X 0410",
+)
 
 
 class _ReportPages(PageNumberPagination):
@@ -45,7 +53,9 @@ class ReportDetail(APIView):
         return Response(_heading(report) | report_document(Estimate.from_report(report)))
 
 
-@extend_schema_view(get=extend_schema(operation_id="reports_retrieve_latest"))
+@extend_schema_view(
+    get=extend_schema(operation_id="reports_retrieve_latest", description="The latest report.")
+)
 class LatestReport(ReportDetail):
     pass
 
@@ -54,6 +64,18 @@ class LatestReport(ReportDetail):
 class LatestPart(APIView):
     def get(self, request: Request, id: int, part: str) -> HttpResponseRedirect:
         return HttpResponseRedirect(reverse("api:report", args=[id, _report(id, None).number]) + quote(part))
+
+
+@extend_schema(
+    parameters=[OpenApiParameter("Location", str, "header", required=True, response=[302])],
+    responses={302: OpenApiResponse(description="To the same part of the report that is now the latest")},
+)
+class _LatestNamedPart(APIView):
+    """`LatestPart`, for the parts that the schema lists."""
+
+    def get(self, request: Request, id: int, **part: str) -> HttpResponseRedirect:
+        """Redirects to the latest report's."""
+        return LatestPart().get(request, id, request.path.partition("/latest/")[2])
 
 
 class ReportMunicipalities(APIView):
@@ -82,7 +104,7 @@ class ReportStations(APIView):
 
 
 class ReportCell(APIView):
-    @extend_schema(responses=schemas.Cell)
+    @extend_schema(parameters=[_CELL_CODE], responses={200: schemas.Cell, 400: Problem})
     def get(self, request: Request, id: int, number: int, code: str) -> Response:
         """One 250 m cell of a report, by its ten-digit mesh code."""
         try:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework.serializers import (
     BooleanField,
     CharField,
@@ -18,13 +19,19 @@ from hazard.science.casualties import ALERT_LEVELS
 
 from ..conditions import INTERPOLATIONS
 from ..models import Event, Kind
+from . import _provenance_schemas
+
+
+@extend_schema_field({"oneOf": [{"type": "number"}, {"type": "string"}]})
+class _NumberOrText(CharField):
+    pass
 
 
 class Observation(Serializer):
     station = CharField()
     lat = FloatField(required=False, help_text="A known station needs no position")
     lon = FloatField(required=False)
-    intensity = CharField(help_text="A decimal, as a number or a string, or a class such as 5- or 5弱")
+    intensity = _NumberOrText(help_text="A decimal, as a number or a string, or a class such as 5- or 5弱")
     time = CharField(help_text="ISO 8601; JST where it has no offset")
     name = CharField(required=False)
     pgv = FloatField(required=False, help_text="cm/s")
@@ -175,7 +182,7 @@ class StationDetails(StationCounts):
 class ReportSummary(Figures):
     event = IntegerField()
     event_status = ChoiceField(Event.Status.values, help_text="As it is now; all else never changes")
-    number = IntegerField()
+    number = IntegerField(help_text="It rises within an event, and may have gaps")
     kind = ChoiceField(Kind.values)
     created_at = DateTimeField()
     origin_time = DateTimeField(allow_null=True)
@@ -189,13 +196,13 @@ class ReportSummary(Figures):
     alert_level = ChoiceField(ALERT_LEVELS, allow_null=True, required=False)
     felt_cells = IntegerField(required=False, help_text="How many count in its map")
     stations = StationCounts()
-    dataset = DictField(help_text="Its version, and each layer's source, provenance and land_shares")
+    dataset = _provenance_schemas.Dataset()
     warnings = ListField(child=CharField())
 
 
 class Report(ReportSummary):
     stations = StationDetails()
-    conditions = DictField(help_text="The interpolation, its distances, and every curve")
+    conditions = _provenance_schemas.Conditions()
     prefectures = RegionFigures(many=True)
 
 

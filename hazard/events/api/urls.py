@@ -18,6 +18,10 @@ urlpatterns = [
     path("events/<int:id>/", events.EventDetail.as_view(), name="event"),
     path("events/<int:id>/reports/", reports.ReportList.as_view(), name="reports"),
     path("events/<int:id>/reports/latest/", reports.LatestReport.as_view(), name="latest-report"),
+    *(
+        path(f"events/<int:id>/reports/latest/{part.pattern}", reports._LatestNamedPart.as_view())
+        for part in _of_a_report[1:]
+    ),
     path("events/<int:id>/reports/latest/<path:part>", reports.LatestPart.as_view()),
     path("events/<int:id>/reports/<int:number>/", include(_of_a_report)),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),

@@ -1,10 +1,12 @@
+from collections.abc import Callable
+
 import numpy as np
-from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
 from rest_framework import serializers
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 
+from hazard.events.api._openapi import Problem
 from hazard.events.api.authentication import PrivateView
 from hazard.formats.values import LAT_RANGE, LON_RANGE
 
@@ -21,8 +23,15 @@ class GasPosition(serializers.Serializer):
     lon = serializers.FloatField(min_value=LON_RANGE[0], max_value=LON_RANGE[1])
 
 
-gives_an_object = extend_schema(responses=OpenApiTypes.OBJECT)
-takes_a_position = extend_schema(parameters=[GasPosition], responses=OpenApiTypes.OBJECT)
+_POSITION = [
+    OpenApiParameter(name, {"type": "number", "minimum": low, "maximum": high, "example": at}, required=True)
+    for name, (low, high), at in (("lat", LAT_RANGE, 35.71), ("lon", LON_RANGE, 139.61))
+]
+
+
+def takes_a_position(answer: type[serializers.Serializer]) -> Callable:
+    missing = OpenApiResponse(Problem, "There is no such thing, or that position is in no block")
+    return extend_schema(parameters=_POSITION, responses={200: answer, 404: missing})
 
 
 def cell_asked_for(request: Request, network: Network) -> int:

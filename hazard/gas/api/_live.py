@@ -2,12 +2,12 @@ from dataclasses import asdict
 
 from django.core.exceptions import RequestDataTooBig
 from django.shortcuts import get_object_or_404
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.pagination import PageNumberPagination
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from hazard.events.api._openapi import takes_a_file
 from hazard.events.api.uploads import posted_content, refusal, too_large
 from hazard.events.streams import LIVE, TRAINING
 from hazard.formats import values
@@ -17,16 +17,19 @@ from hazard.formats.records import FormatError
 from ..documents import decision_document, incident_document, report_document
 from ..live import find_report, ingest, sorted_out
 from ..models import Incident
-from ._common import GasView, cell_asked_for, gives_an_object, takes_a_position
+from . import _live_schemas as schemas
+from ._common import GasView, cell_asked_for, takes_a_position
 
 
 class Readings(GasView):
     permission = "gas.add_batch"
+    _takes_files = True
 
-    @extend_schema(
-        parameters=[OpenApiParameter("drill", bool)],
-        request={"application/json": OpenApiTypes.ANY, "text/csv": OpenApiTypes.STR},
-        responses=dict.fromkeys((202, 400, 413), OpenApiTypes.OBJECT),
+    @takes_a_file(
+        schemas.GasReading(many=True),
+        [{"regulator": "G0001", "si": 0.4, "valve": "open"}],
+        {202: schemas.GasReceipt},
+        parameters=[OpenApiParameter("drill", bool, description="Keeps it apart from real readings")],
     )
     def post(self, request: Request) -> Response:
         """Takes a batch from SI sensors, as a JSON list or a table."""
@@ -57,23 +60,27 @@ class Readings(GasView):
 
 
 class Incidents(GasView):
-    @gives_an_object
+    pagination_class = PageNumberPagination
+
+    @extend_schema(operation_id="gas_incidents_retrieve", responses=schemas.GasIncident(many=True))
     def get(self, request: Request) -> Response:
         """The latest first, 50 to a `page`."""
-        pages = PageNumberPagination()
+        pages = self.pagination_class()
         page = pages.paginate_queryset(Incident.objects.with_headlines(), request)
         return pages.get_paginated_response(list(map(incident_document, page)))
 
 
 class ReportDetail(GasView):
-    @gives_an_object
+    @extend_schema(responses=schemas.GasReport)
     def get(self, request: Request, id: int, number: int | None = None) -> Response:
+        """The advice for each block, and the totals."""
         return Response(report_document(*find_report(id, number)))
 
 
 class ReportRegulators(GasView):
-    @gives_an_object
+    @extend_schema(responses=schemas.GasRegulators)
     def get(self, request: Request, id: int, number: int | None = None) -> Response:
+        """Every regulator, with the reading that the report used."""
         incident, report = find_report(id, number)
         return Response(
             incident_document(incident) | {"number": report.number, "regulators": report.regulators}
@@ -81,8 +88,9 @@ class ReportRegulators(GasView):
 
 
 class ReportCell(GasView):
-    @takes_a_position
+    @takes_a_position(schemas.GasReportCell)
     def get(self, request: Request, id: int, number: int | None = None) -> Response:
+        """The shaking and the damage in the cell at a position."""
         incident, report = find_report(id, number)
         return Response(
             incident_document(incident)
@@ -91,8 +99,9 @@ class ReportCell(GasView):
 
 
 class Decisions(GasView):
-    @gives_an_object
+    @extend_schema(responses=schemas.GasDecisions)
     def get(self, request: Request, id: int) -> Response:
+        """The log of what operators decided."""
         incident = get_object_or_404(Incident.objects.with_headlines(), pk=id)
         return Response(
             incident_document(incident) | {"decisions": list(map(decision_document, incident.decisions()))}

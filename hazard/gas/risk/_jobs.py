@@ -51,8 +51,12 @@ def missing_parts() -> QuerySet:
 
 def progress_of(risk_map: RiskMap) -> int:
     """In per cent."""
-    left = missing_parts().filter(risk_map=risk_map).count()
-    return 100 if risk_map.finished_at else 100 * (risk_map.part_count - left) // (risk_map.part_count + 1)
+    if risk_map.finished_at:
+        return 100
+    left = getattr(risk_map, "_parts_left", None)  # a list counts them in its own query
+    if left is None:
+        left = missing_parts().filter(risk_map=risk_map).count()
+    return 100 * (risk_map.part_count - left) // (risk_map.part_count + 1)
 
 
 def compute_part(part_id: int) -> None:
