@@ -2,6 +2,7 @@ from django.contrib.auth.views import LogoutView
 from django.urls import include, path
 
 from ._gas.urls import gas_routes
+from ._ows.urls import gis_routes
 from ._status.views import status_page
 from ._tanks.urls import tank_routes
 from ._views import api_docs, data, files, images, map, phone, private, subscriptions, survey
@@ -16,6 +17,7 @@ _of_a_report = [
 
 app_name = "frontend"
 urlpatterns = [
+    *gis_routes,  # first, or cells.csv would be taken for a table
     path("", map.map_page, name="home"),
     path("events/<int:id>/", map.map_page, name="event"),
     path("events/<int:id>/reports/<int:number>/", include(_of_a_report)),

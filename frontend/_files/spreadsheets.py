@@ -66,7 +66,7 @@ def felt_csv(event: Event, level: str) -> bytes:
 
 
 def _felt_text(area: dict[str, Any]) -> str:
-    text = _class_text(area["intensity"])
+    text = class_text(area["intensity"])
     return _("%(intensity)s or more") % {"intensity": text} if area["is_lower_bound"] else text
 
 
@@ -74,7 +74,7 @@ def _earthquake(summary: dict[str, Any]) -> str:
     return f"{wording.jst(summary['origin_time'])} {wording.event_title(summary)}"
 
 
-def _class_text(intensity: float | str) -> str:
+def class_text(intensity: float | str) -> str:
     """Excel can take "5-" for the number -5."""
     label = wording.class_label(intensity)
     return label if get_language() == "ja" else label.replace("−", " lower").replace("+", " upper")
@@ -95,7 +95,7 @@ def _regions(report: PublishedReport, code_length: int) -> Iterator[list[Any]]:
             damage = [figures["damage"][m["slug"]][key] for m in report.methods for key in _DAMAGE_KEYS]
             yield [
                 code, (area.prefecture or area).local_name, area.local_name,
-                _("No estimate") if intensity is None else _class_text(intensity), intensity,
+                _("No estimate") if intensity is None else class_text(intensity), intensity,
                 *(figures["exposure"][name] for name in classes), figures["no_estimate"]["people"],
                 figures["buildings"], *damage, *_range_columns(report, figures).values(),
             ]  # fmt: skip
@@ -135,7 +135,7 @@ def _stations(report: PublishedReport) -> Iterator[list[Any]]:
         else:
             measured = row["intensity"] if row["precision"] == "measured" else None
             remark = " · ".join(remarks(row))
-            yield [*place, _class_text(row["intensity"]), measured, remark]
+            yield [*place, class_text(row["intensity"]), measured, remark]
     for row in report.summary["stations"]["rejected"]:
         yield [row["station"], row["name"], row["lat"], row["lon"], None, None, rejection_text(row)]
     for row in report.summary["stations"].get("silent", ()):

@@ -1,0 +1,90 @@
+"""Which report a GIS file or an OGC answer is of, and the labels that must go with it."""
+
+import hashlib
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import Http404
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+from hazard.events import wording
+from hazard.events.models import Event, Report
+from hazard.events.published import PublishedReport, open_report
+from hazard.inventory.datasets import recent_dataset
+
+from .._conditions import data_credit
+from .._map.selection import surviving_event
+
+
+@dataclass(frozen=True)
+class Subject:
+    """It is already in words, because a stream is read after the request's language is gone."""
+
+    event: Event
+    report: PublishedReport
+    title: str
+    notes: str
+    credit: str
+    language: str
+
+    @property
+    def labels(self) -> dict[str, Any]:
+        """Short enough for each of a million rows."""
+        event = self.event
+        return {"event": event.pk, "report": self.report.number, "kind": event.kind, "status": event.status}
+
+    @property
+    def metadata(self) -> dict[str, Any]:
+        return {"title": self.title, **self.labels, "notes": self.notes, "credit": self.credit}
+
+    @property
+    def version(self) -> str:
+        """It changes with the event's status and with the boundaries, though the report never does."""
+        parts = self.report.created_at, self.metadata, recent_dataset().pk
+        return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+def subject_of(event: Event, report_id: int) -> Subject:
+    try:
+        report = open_report(report_id)
+    except Report.DoesNotExist:
+        raise Http404(f"That report of event {event.pk} is no longer kept.") from None
+    title = f"{headline(event, report.summary)} · {_('Report')} {report.number}"
+    return Subject(event, report, title, notes_on(event, report.summary), data_credit(report), get_language())
+
+
+def find_subject(event_id: int, number: int | None) -> Subject:
+    """With no number, the latest report of the event or of the one that it was merged into."""
+    if not (event := Event.objects.defer("conditions").filter(pk=event_id).first()):
+        raise Http404(f"There is no event {event_id}.")
+    if number is None:
+        event = surviving_event(event.merged_into_id) if event.merged_into_id else event
+        report_id, missing = event.latest_report_id, f"Event {event.pk} has no report yet."
+    else:
+        report_id = event.reports.filter(number=number).values_list("pk", flat=True).first()
+        missing = f"Event {event.pk} has no report {number}, or it is no longer kept."
+    if not report_id:
+        raise Http404(missing)
+    return subject_of(event, report_id)
+
+
+def warning_words(event: Event) -> list[str]:
+    """Empty for a real earthquake that stands."""
+    words = [event.get_kind_display()] if wording.kind_notices(event.kind) else []
+    is_void = event.status in (Event.Status.WITHDRAWN, Event.Status.MERGED)
+    return [event.get_status_display(), *words] if is_void else words
+
+
+def headline(event: Event, summary: dict[str, Any]) -> str:
+    time = wording.jst(summary["origin_time"] or event.origin_time)
+    return " ".join([*(f"[{word}]" for word in warning_words(event)), wording.event_title(summary), time])
+
+
+def notes_on(event: Event, summary: dict[str, Any]) -> str:
+    notices = wording.notices(event)
+    if event.merged_into_id:
+        notices.append(
+            _("Merged into event %(event)d, which has later figures.") % {"event": event.merged_into_id}
+        )
+    return " ".join([*notices, *wording.assumptions(summary), wording.disclaimer()])

@@ -1,0 +1,91 @@
+"""A report's files for GIS, and the feed of events."""
+
+from urllib.parse import urlencode
+
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect
+from django.urls import reverse
+from django.utils.cache import get_conditional_response, patch_cache_control, set_response_etag
+from django.views.decorators.gzip import gzip_page
+from django.views.decorators.http import require_safe
+
+from hazard.events.models import Event
+from hazard.events.search import search_events
+
+from .._files.exports import EXPORTS, RefusedError, chosen_cells, export
+from .._files.feed import EventFeed
+from .._files.sending import LATEST_S, NUMBERED_S, RETRY_S, BusyError, kept_for, reader_language, site_address
+from .._files.subject import find_subject
+from .._map.state import EventSearchForm, faults_in
+from ..middleware import language_in_address
+
+_ENTRIES_PER_PAGE = 50
+
+
+@require_safe
+def report_file(request: HttpRequest, id: str, number: str, name: str) -> HttpResponseBase:
+    try:
+        if name not in EXPORTS:
+            raise Http404(f"No such file. There are: {', '.join(EXPORTS)}.")
+        with language_in_address(request):
+            return (
+                _latest(request, int(id), name)
+                if number == "latest"
+                else _file(request, int(id), int(number), name)
+            )
+    except Http404 as error:
+        return _refusal(str(error), 404)
+    except RefusedError as error:
+        return _refusal(str(error), 400)
+    except BusyError as error:
+        return _refusal(str(error), 503, {"Retry-After": str(RETRY_S)})
+
+
+@require_safe
+@gzip_page
+def feed(request: HttpRequest) -> HttpResponseBase:
+    """It lists what the map page lists, by the same filters."""
+    with reader_language(request, request.GET.get("lang", "")):
+        form = EventSearchForm(request.GET)
+        if not form.is_valid():
+            return _refusal("\n".join(faults_in(form)), 400)
+        criteria, site = form.chosen(), site_address(request)
+        page = criteria.pop("page") or 1
+        found = search_events(Event.objects.with_headlines().exclude(latest_report=None), criteria)
+        events = list(found[(page - 1) * _ENTRIES_PER_PAGE : page * _ENTRIES_PER_PAGE + 1])
+        following = f"{site}{request.path}?{urlencode(request.GET.dict() | {'page': page + 1})}"
+        document = EventFeed(
+            site,
+            site + request.get_full_path(),
+            following if len(events) > _ENTRIES_PER_PAGE else None,
+            events[:_ENTRIES_PER_PAGE],
+        )
+    response = kept_for(
+        set_response_etag(HttpResponse(document.writeString("utf-8"), document.content_type)), LATEST_S
+    )
+    return get_conditional_response(request, response["ETag"], response=response)
+
+
+def _latest(request: HttpRequest, event_id: int, name: str) -> HttpResponseBase:
+    """A redirect, so that a cache holds each file once."""
+    subject, query = find_subject(event_id, None), request.GET.urlencode()
+    path = reverse("frontend:export", args=[subject.event.pk, subject.report.number, name])
+    return kept_for(HttpResponseRedirect(f"{path}?{query}" if query else path), LATEST_S)
+
+
+def _file(request: HttpRequest, event_id: int, number: int, name: str) -> HttpResponseBase:
+    subject = find_subject(event_id, number)
+    choice, tag = chosen_cells(subject, name, request.GET), f'W/"{subject.version}"'
+    response = get_conditional_response(request, tag) or export(request, subject, name, choice)
+    response["ETag"] = tag
+    response["Content-Disposition"] = (
+        f'attachment; filename="jrisq-{subject.event.kind}-{event_id}-report-{number}-{name}"'
+    )
+    patch_cache_control(response, immutable=True)  # while it is fresh. Its language is in its address.
+    return kept_for(response, NUMBERED_S)
+
+
+def _refusal(text: str, status: int, headers: dict[str, str] | None = None) -> HttpResponse:
+    response = HttpResponse(text + "\n", "text/plain; charset=utf-8", status, headers=headers)
+    response["Cache-Control"] = "no-store"
+    response._has_been_logged = True  # "busy" is an answer, not a fault
+    return response
