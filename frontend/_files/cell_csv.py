@@ -37,6 +37,8 @@ def _chunks(subject: Subject, choice: CellChoice, class_texts: dict[str, str]) -
         chunk = (ending.join(map(",".join, zip(*texts, strict=True))) + ending).encode()
         yield chunk.replace(b"\r\n", notes, 1) if notes else chunk
         notes = b""
+    if notes:  # there was no cell to carry them
+        yield ("," * (2 + len(others)) + ending).encode().replace(b"\r\n", notes)
 
 
 def _texts(column: NDArray) -> list[str]:

@@ -38,10 +38,14 @@ class CellChoice:
         """In the grid, in batches, none of them empty."""
         grid, lowest = self.report.grid, scale.CLASSES.index(self.at_least or "0")
         stop = len(grid.cols) if stop is None else stop
-        for first in range(start, stop, _CELLS_AT_A_TIME):
-            cells = np.arange(first, min(first + _CELLS_AT_A_TIME, stop))
-            cells = cells[self._counts[grid.municipality_number_of(cells)] > 0]
-            if len(cells) and not self._has_unknown:
+        runs = np.flatnonzero(self._counts[grid.run_municipalities])
+        firsts, ends = (grid.run_starts[runs + side].clip(start, stop) for side in (0, 1))
+        totals = np.cumsum(ends - firsts)
+        shifts = ends - totals  # from a place among the cells of those runs to one in the grid
+        for done in range(0, totals[-1] if len(runs) else 0, _CELLS_AT_A_TIME):
+            ordinals = np.arange(done, min(done + _CELLS_AT_A_TIME, totals[-1]))
+            cells = ordinals + shifts[np.searchsorted(totals, ordinals, side="right")]
+            if not self._has_unknown:
                 cells = cells[_class_numbers(_pgv_cm_s(self.report, cells)) >= lowest]
             if len(cells):
                 yield cells

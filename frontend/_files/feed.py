@@ -63,7 +63,9 @@ def _entry(site: str, event: Event) -> dict[str, Any]:
         return f"{site}{reverse('frontend:ows')}?{urlencode(query)}"
 
     paragraphs = [notes_on(event, summary), wording.source_facts(summary), *_figures(summary)]
-    paragraphs.append(f"{_('Report')} {report.number} · {event.get_status_display()}")
+    paragraphs.append(
+        " · ".join([_("Report %(number)s") % {"number": report.number}, event.get_status_display()])
+    )
     return {
         "title": legal(headline(event, summary)),
         "link": page,

@@ -53,9 +53,10 @@ def write_geotiff(path: Path, subject: Subject, choice: CellChoice, bands_of: Ba
         lines, samples = top - 1 - grid.row_of(cells), grid.cols[cells].astype(int) - west
         left = int(samples.min()) // _TILE_PIXELS * _TILE_PIXELS
         strip = np.full((top - bottom, int(samples.max()) + 1 - left), np.nan, np.float32)
-        for name, values in bands_of(report, cells).items():
-            strip[lines, samples - left] = values
-            bands[name].data(strip, offset=(left, north - top), size=strip.shape[::-1])
+        values = np.hstack([np.array(list(bands_of(report, own).values()), np.float32) for own in batches])
+        for band, own in zip(bands.values(), values, strict=True):
+            strip[lines, samples - left] = own
+            band.data(strip, offset=(left, north - top), size=strip.shape[::-1])
     # Django has no close(), and its rasters and bands refer to each other, so none is freed at once.
     raster.destructor(raster.ptr)
     raster.ptr = None

@@ -43,7 +43,10 @@ class Download:
             raise
 
     def __iter__(self) -> Iterator[bytes]:
-        return self._chunks
+        return self
+
+    def __next__(self) -> bytes:
+        return next(self._chunks)
 
 
 def streamed(

@@ -50,7 +50,7 @@ def subject_of(event: Event, report_id: int) -> Subject:
         report = open_report(report_id)
     except Report.DoesNotExist:
         raise Http404(f"That report of event {event.pk} is no longer kept.") from None
-    title = f"{headline(event, report.summary)} · {_('Report')} {report.number}"
+    title = " · ".join([headline(event, report.summary), _("Report %(number)s") % {"number": report.number}])
     return Subject(event, report, title, notes_on(event, report.summary), data_credit(report), get_language())
 
 

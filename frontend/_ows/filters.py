@@ -45,6 +45,7 @@ SPATIAL = {
     "Crosses": shapely.crosses,
     "Overlaps": shapely.overlaps,
 }
+_CONVERSES = {"Within": "Contains", "Contains": "Within"}
 _REFERENCES = ("ValueReference", "PropertyName")
 _MOST_COMPARISONS, _MOST_SLOW_TESTS, _LONGEST_PATTERN = 200, 10, 200
 
@@ -164,10 +165,11 @@ def _spatial(test: Element, features: Features, crs: Crs) -> NDArray:
         raise _fault(f"{name_of(test)} compares the property '{GEOMETRY}' with one GML geometry.")
     shape = read_geometry(_operands(shapes[0], 1)[0] if name_of(shapes[0]) == "Literal" else shapes[0], crs)
     is_known = ~shapely.is_missing(features.geometries)
-    sides = [features.geometries[is_known], shape]
-    return _where_known(
-        is_known, SPATIAL[name_of(test)](*(sides[::-1] if test[0] is shapes[0] and references else sides))
-    )
+    # Only a first argument gains from being prepared, so the test is turned round to put the shape there.
+    name, is_shape_first = name_of(test), bool(references) and test[0] is shapes[0]
+    shapely.prepare(shape)
+    relation = SPATIAL[name if is_shape_first else _CONVERSES.get(name, name)]
+    return _where_known(is_known, relation(shape, features.geometries[is_known]))
 
 
 def _where_known(is_known: NDArray, results: NDArray) -> NDArray:

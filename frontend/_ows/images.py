@@ -71,7 +71,7 @@ def draw_legend(context: Context, layer: MapLayer) -> Image.Image:
     for colour, label in entries:
         top = next(tops)
         draw.rectangle((_PADDING, top, _PADDING + 20, top + _TEXT_PIXELS), colour, _INK)
-        if colour == f"#{NO_ESTIMATE_COLOURS[0]}":
+        if layer.drawn and colour == f"#{NO_ESTIMATE_COLOURS[0]}":
             draw.line(
                 (_PADDING + 4, top + _TEXT_PIXELS - 1, _PADDING + 15, top + 1),
                 f"#{NO_ESTIMATE_COLOURS[1]}",

@@ -34,8 +34,12 @@ class Parameters:
     def as_dict(self) -> dict[str, str]:
         return dict(self._values)
 
+    def name_used(self, name: str, former_name: str) -> str:
+        """Clients still send some names of earlier versions."""
+        return former_name if name not in self._values and former_name in self._values else name
+
     def get(self, name: str, former_name: str = "") -> str:
-        name = name if name in self._values else former_name
+        name = self.name_used(name, former_name)
         if name in self._contradicted:
             raise OwsError(f"{name} is given twice, with different values.", name)
         return self._values.get(name, "")

@@ -11,6 +11,8 @@ from .parameters import OwsError, Parameters
 
 MOST_PIXELS = 2048  # along a side. QGIS and GDAL ask for a larger picture in parts.
 
+_SMALLEST_SIDE = 1e-9
+
 
 @dataclass(frozen=True)
 class Viewport:
@@ -29,7 +31,7 @@ class Viewport:
         (west, south), (east, north) = crs.east_first(
             corners(parameters.required("BBOX").split(","), "BBOX")
         ).tolist()
-        if west == east or south == north:
+        if min(east - west, north - south) < _SMALLEST_SIDE:
             raise OwsError("BBOX has no area.", "BBOX")
         return cls(crs, west, south, east, north, width, height)
 

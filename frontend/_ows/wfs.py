@@ -190,8 +190,7 @@ def _page(context: Context, narrowed: Callable[[Features], Features]) -> tuple[F
     _check_version(context)
     parameters = context.parameters
     is_hits = parameters.choice("RESULTTYPE", ["results", "hits"], "results") == "hits"
-    count_name = "MAXFEATURES" if parameters.get("MAXFEATURES") and not parameters.get("COUNT") else "COUNT"
-    count = parameters.whole(count_name, 0, MOST_FEATURES, MOST_FEATURES)
+    count = parameters.whole(parameters.name_used("COUNT", "MAXFEATURES"), 0, MOST_FEATURES, MOST_FEATURES)
     start = parameters.whole("STARTINDEX", 0, 10**9, 0)
     features = narrowed(found_features(context))
     page = features.take(slice(start, start if is_hits else start + count))

@@ -4,14 +4,14 @@ import re
 from itertools import chain
 from typing import Any
 
-from django.http import HttpResponse, HttpResponseBase
+from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.utils.translation import gettext as _
 
 from hazard.formats.values import shown
 
 from .._files.features import Features
 from .._files.geojson import GEOJSON
-from .._files.sending import kept_for
+from .._files.sending import Download, kept_for
 from .._files.tables import notes_of
 from . import gml
 from .context import JAPAN, XML, Context
@@ -26,13 +26,14 @@ from .viewport import MOST_PIXELS, Viewport
 MOST_LAYERS = 4
 
 _VERSION, _MOST_PICKED = "1.3.0", 50
+# Of those that give features, QGIS takes the last.
 _INFO_FORMATS = (
-    "application/json",
-    GEOJSON,
-    "application/vnd.ogc.gml",
-    "text/xml",
-    "text/html",
     "text/plain",
+    "text/html",
+    "text/xml",
+    "application/vnd.ogc.gml",
+    GEOJSON,
+    "application/json",
 )
 _REFUSED = {
     **dict.fromkeys(["SLD", "SLD_BODY"], "Use STYLES."),
@@ -74,17 +75,24 @@ def get_map(context: Context) -> HttpResponseBase:
     )
     if not re.fullmatch(r"0[xX][0-9A-Fa-f]{6}", colour := parameters.get("BGCOLOR") or "0xFFFFFF"):
         raise OwsError(f"BGCOLOR must look like 0xRRGGBB, not '{shown(colour)}'.", "BGCOLOR")
-    image, notes = draw_map(context.subject, layers, view), _notes(context, [layer.table for layer in layers])
-    content = encoded(image, content_type, None if is_clear else f"#{colour[2:]}", context.title, notes)
-    return _kept(context, HttpResponse(content, content_type), layers)
+    background, notes = None if is_clear else f"#{colour[2:]}", _notes(context, [own.table for own in layers])
+
+    def content() -> list[bytes]:
+        return [
+            encoded(draw_map(context.subject, layers, view), content_type, background, context.title, notes)
+        ]
+
+    if len(layers) * view.width * view.height > MOST_PIXELS**2:  # it takes seconds, as a download does
+        return _kept(context, StreamingHttpResponse(Download(content), content_type), layers)
+    return _kept(context, HttpResponse(content(), content_type), layers)
 
 
 def get_feature_info(context: Context) -> HttpResponseBase:
     parameters, view, subject = context.parameters, _viewport(context), context.subject
     layers = _layers(context, "QUERY_LAYERS")
     content_type = parameters.choice("INFO_FORMAT", _INFO_FORMATS, "text/plain", "InvalidFormat")
-    col = parameters.whole("I", 0, view.width - 1, code="InvalidPoint")
-    row = parameters.whole("J", 0, view.height - 1, code="InvalidPoint")
+    col = parameters.whole(parameters.name_used("I", "X"), 0, view.width - 1, code="InvalidPoint")
+    row = parameters.whole(parameters.name_used("J", "Y"), 0, view.height - 1, code="InvalidPoint")
     most = min(parameters.whole("FEATURE_COUNT", 1, 10**9, 1), _MOST_PICKED)
     distinct = {layer.table: layer for layer in layers}.values()
     tables = [features_at(subject, layer, view, col, row, most) for layer in distinct] if subject else []
@@ -163,5 +171,5 @@ def _information(context: Context, tables: list[Features], view: Viewport, conte
     return HttpResponse("\n".join(lines) + "\n", "text/plain; charset=utf-8")
 
 
-def _kept(context: Context, response: HttpResponse, layers: list[MapLayer]) -> HttpResponseBase:
+def _kept(context: Context, response: HttpResponseBase, layers: list[MapLayer]) -> HttpResponseBase:
     return kept_for(response, context.lifetime_s(any(layer.has_responses for layer in layers)))
