@@ -1,6 +1,6 @@
 """Usage: .venv/bin/python -m benchmarks [PART...]
 
-The parts are computation, latency, pages, mail, surveys, loading, gas, tanks, crowd, faults and scale.
+The parts are computation, latency, pages, gis, mail, surveys, loading, gas, tanks, crowd, faults and scale.
 """
 
 import os
@@ -18,6 +18,7 @@ _PARTS = [
     "computation",
     "latency",
     "pages",
+    "gis",
     "mail",
     "surveys",
     "loading",
@@ -45,12 +46,27 @@ def main(parts: list[str]) -> None:
         installation.output("load", "stations", *_STATION_LISTS)
         installation.output("calibrate", REFERENCE_DATA / "events/history.csv.gz")
         django.setup()
-        from . import computation, crowd, faults, gas, latency, loading, mail, pages, scale, surveys, tanks
+        from . import (
+            computation,
+            crowd,
+            faults,
+            gas,
+            gis,
+            latency,
+            loading,
+            mail,
+            pages,
+            scale,
+            surveys,
+            tanks,
+        )
 
         if "computation" in parts:
             computation.run(_TELEGRAM.read_bytes())
         if "pages" in parts:
             pages.run(_TELEGRAM.read_bytes(), installation)
+        if "gis" in parts:
+            gis.run(_TELEGRAM.read_bytes(), installation)
         if "mail" in parts:
             mail.run(_TELEGRAM.read_bytes(), installation)
         if "surveys" in parts:
