@@ -36,7 +36,9 @@ class LanguageMiddleware(LocaleMiddleware):
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
         if "immutable" in response.get("Cache-Control", ""):  # its address says all: one copy serves everyone
             return response
-        if language := _asked_for(request):
+        # Only for a change, since a proxy keeps no answer that sets a cookie.
+        language = _asked_for(request)
+        if language and language != request.COOKIES.get(settings.LANGUAGE_COOKIE_NAME):
             response.set_cookie(settings.LANGUAGE_COOKIE_NAME, language, _YEAR_S, samesite="Lax")
         return super().process_response(request, response)
 

@@ -1,4 +1,4 @@
-"""A gunicorn worker in which readings, pages, pictures and the questionnaire have threads of their own.
+"""A gunicorn worker in which each kind of request that can come in a flood has threads of its own.
 
 A crowd of viewers or respondents then waits only for itself, and never ahead of a batch of observations.
 """
@@ -17,9 +17,11 @@ _OF_THE_CROWD = re.compile(rb"[A-Z]+ (/api/v1)?(/events/\d+)?/(survey|responses)
 _READINGS = re.compile(rb"POST /api/v1/(observations|gas/readings)/")
 _PICTURES = re.compile(rb"GET /events/[^ ?]*\.png")
 _PAGES = re.compile(rb"GET /(events/\d+/|m/(\d+/)?)?[ ?]")
+_GIS = re.compile(rb"[A-Z]+ /(ows|events/[^ ?]*\.(tif|gpkg|geojson|kml|csv|pdf))")
 _GIVES_WAY_S = 0.5
 _CONTENT_LENGTH = re.compile(rb"\r\ncontent-length: *(\d{1,9})")
 _LANE_THREADS = 2
+_REFUSED_ABOVE_BYTES = 64 << 10
 _PEEKED_BYTES, _UPLOAD_S, _LONGEST_PAUSE_S = 1 << 15, 30, 0.25
 _MOST_WAITING, _MOST_PICTURES_WAITING = (
     400,
@@ -41,6 +43,7 @@ class Lanes:
     def __init__(self, ordinary: ThreadPoolExecutor, most_waiting: int = _MOST_WAITING) -> None:
         self._ordinary = ordinary
         self._readings, self._crowd = ThreadPoolExecutor(_LANE_THREADS), ThreadPoolExecutor(_LANE_THREADS)
+        self._gis = ThreadPoolExecutor(2 * _LANE_THREADS)  # downloads take two at most
         # These only compute, so a second thread would just compete for the interpreter.
         self._pages, self._pictures = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
         self._slow = ThreadPoolExecutor(most_waiting)  # these only wait, and hold no database connection
@@ -62,6 +65,8 @@ class Lanes:
             return _counted(future, self._waiting_pictures)
         if _PAGES.match(start):
             return self._pages.submit(self._handle_after_the_batch, handle, connection)
+        if _GIS.match(start):
+            return self._gis.submit(self._handle_after_the_batch, handle, connection)
         if not _OF_THE_CROWD.match(start):
             return self._ordinary.submit(handle, connection)
         if len(self._waiting) >= self._most_waiting:
@@ -74,7 +79,15 @@ class Lanes:
 
     def shutdown(self, **options: bool) -> None:
         self._is_open = False
-        for pool in (self._ordinary, self._readings, self._pages, self._pictures, self._slow, self._crowd):
+        for pool in (
+            self._ordinary,
+            self._readings,
+            self._pages,
+            self._pictures,
+            self._gis,
+            self._slow,
+            self._crowd,
+        ):
             pool.shutdown(**options)
 
     def _handle_after_the_batch(self, handle: Callable[[Any], Any], connection: Any) -> Any:
@@ -123,8 +136,8 @@ def _is_whole(start: bytes) -> bool:
         return True
     if b"\r\ntransfer-encoding:" in head:
         return body.endswith(b"0\r\n\r\n")
-    length = _CONTENT_LENGTH.search(head)
-    return bool(blank_line) and len(body) >= (int(length[1]) if length else 0)
+    length = int(found[1]) if (found := _CONTENT_LENGTH.search(head)) else 0
+    return bool(blank_line) and not len(body) < length <= _REFUSED_ABOVE_BYTES
 
 
 def _refused(client: socket.socket) -> Future:
