@@ -7,6 +7,8 @@ import os
 import sys
 import tempfile
 from contextlib import ExitStack
+from importlib import import_module
+from inspect import signature
 from pathlib import Path
 
 import django
@@ -14,20 +16,11 @@ import django
 from jrisq.services.selection import private_servers
 from tests.running import REFERENCE_DATA, Installation
 
+# The last three leave the installation changed: no stations, a gas network, and ten times the data.
 _PARTS = [
-    "computation",
-    "latency",
-    "pages",
-    "gis",
-    "mail",
-    "surveys",
-    "loading",
-    "gas",
-    "tanks",
-    "crowd",
-    "faults",
-    "scale",
-]
+    "computation", "pages", "gis", "mail", "surveys", "crowd", "faults", "loading", "tanks",
+    "latency", "gas", "scale",
+]  # fmt: skip
 _TELEGRAM = REFERENCE_DATA / "telegrams/samples/32-39_11_05_240613_VXSE53.xml"
 _STATION_LISTS = [REFERENCE_DATA / "stations" / name for name in ("jma_stations.csv", "code_p.dat")]
 
@@ -46,45 +39,10 @@ def main(parts: list[str]) -> None:
         installation.output("load", "stations", *_STATION_LISTS)
         installation.output("calibrate", REFERENCE_DATA / "events/history.csv.gz")
         django.setup()
-        from . import (
-            computation,
-            crowd,
-            faults,
-            gas,
-            gis,
-            latency,
-            loading,
-            mail,
-            pages,
-            scale,
-            surveys,
-            tanks,
-        )
-
-        if "computation" in parts:
-            computation.run(_TELEGRAM.read_bytes())
-        if "pages" in parts:
-            pages.run(_TELEGRAM.read_bytes(), installation)
-        if "gis" in parts:
-            gis.run(_TELEGRAM.read_bytes(), installation)
-        if "mail" in parts:
-            mail.run(_TELEGRAM.read_bytes(), installation)
-        if "surveys" in parts:
-            surveys.run(_TELEGRAM.read_bytes(), installation)
-        if "crowd" in parts:
-            crowd.run(_TELEGRAM.read_bytes(), installation)
-        if "faults" in parts:
-            faults.run(_TELEGRAM.read_bytes(), installation)
-        if "loading" in parts:
-            loading.run(installation)
-        if "tanks" in parts:
-            tanks.run()
-        if "latency" in parts:  # late, because it empties the register of stations
-            latency.run(_TELEGRAM.read_bytes(), installation)
-        if "gas" in parts:  # after that, since a network adds work to every earthquake
-            gas.run(installation)
-        if "scale" in parts:  # last, because it leaves ten times the data
-            scale.run(installation)
+        offered = {"telegram": _TELEGRAM.read_bytes(), "installation": installation}
+        for part in sorted(parts, key=_PARTS.index):
+            run = import_module(f"{__package__}.{part}").run
+            run(**{name: offered[name] for name in signature(run).parameters})
 
 
 if __name__ == "__main__":

@@ -10,7 +10,6 @@ import numpy as np
 from django.contrib.auth import get_user_model
 from django.db import connection
 from django.test import Client
-from django.test.utils import CaptureQueriesContext
 
 from hazard.alerts.outbox import dispatch_one_round
 from hazard.events.ingestion import ingest
@@ -24,8 +23,7 @@ from hazard.inventory.grid import grid_of
 from hazard.science.geometry import distance_km
 from surveys._refreshing import refresh_surveys
 from tests.cast import NOON, SENDAI, shock
-from tests.growth import PAGES, copy_event
-from tests.running import Installation
+from tests.growth import PAGES, copy_event, query_count, read_page
 
 from ._figures import timed_s
 
@@ -33,7 +31,7 @@ _SIZES = (4_300, 500), (43_000, 5_000)
 _SOURCE = 38.1, 142.4
 
 
-def run(installation: Installation) -> None:
+def run() -> None:
     warm_up()
     client = Client(SERVER_NAME="localhost")
     client.force_login(get_user_model().objects.create_superuser(f"scale-{time.time_ns()}"))
@@ -105,8 +103,5 @@ def _sweep() -> None:
 
 
 def _visit(client: Client, path: str) -> tuple[float, int]:
-    if (status := client.get(path).status_code) != 200:
-        raise SystemExit(f"{path} answered {status}")
-    with CaptureQueriesContext(connection) as queries:
-        taken_s = timed_s(partial(client.get, path))
-    return 1000 * taken_s, len(queries)
+    queries = query_count(client, path)
+    return 1000 * min(timed_s(partial(read_page, client, path)) for _ in range(3)), queries

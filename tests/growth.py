@@ -2,7 +2,9 @@
 
 from datetime import timedelta
 
+from django.db import connection
 from django.db.models import OuterRef, Subquery
+from django.test.utils import CaptureQueriesContext
 
 from hazard.events.models import Event, Report
 
@@ -17,6 +19,10 @@ PAGES = [
     "/events/{id}/reports/1/stations.csv",
     "/events/{id}/survey/",
     "/m/",
+    "/feed.atom",
+    "/ows?service=WMS&request=GetCapabilities",
+    "/ows?service=WFS&version=2.0.0&request=GetFeature&typeNames=stations&count=1000&event={id}",
+    "/events/{id}/reports/1/stations.geojson",
     "/survey/",
     "/subscribe/",
     "/data/",
@@ -32,6 +38,20 @@ PAGES = [
     "/admin/surveys/survey/",
     "/admin/alerts/mail/",
 ]
+
+
+def read_page(client, path):
+    response = client.get(path)
+    assert response.status_code == 200, path
+    return response.getvalue()
+
+
+def query_count(client, path):
+    """Of a second visit, since the first fills the process's caches."""
+    read_page(client, path)
+    with CaptureQueriesContext(connection) as queries:
+        read_page(client, path)
+    return len(queries)
 
 
 def copy_event(event_id, count):

@@ -1,10 +1,8 @@
-from django.db import connection
-from django.test.utils import CaptureQueriesContext
 
 from hazard.alerts.outbox import queue_notice
 from surveys._refreshing import refresh_surveys
 from tests.cast import SENDAI, shock
-from tests.growth import PAGES, copy_event
+from tests.growth import PAGES, copy_event, query_count
 
 
 def test_no_page_asks_the_database_more_as_the_data_grow(api, admin_client):
@@ -16,13 +14,7 @@ def test_no_page_asks_the_database_more_as_the_data_grow(api, admin_client):
             (event_id,) = api.post(batch)["events"]
             queue_notice("a@example.org", "Subject", "Body", is_live=True)
         refresh_surveys()
-        counts = {}
-        for page in PAGES:
-            assert admin_client.get(page.format(id=event_id)).status_code == 200, page
-            with CaptureQueriesContext(connection) as queries:
-                admin_client.get(page.format(id=event_id))
-            counts[page] = len(queries)
-        return counts
+        return {page: query_count(admin_client, page.format(id=event_id)) for page in PAGES}
 
     few, many = query_counts(10, 0, day=0), query_counts(40, 20, day=1)
     assert {page: (few[page], count) for page, count in many.items() if count > few[page]} == {}

@@ -111,6 +111,10 @@ ROUTES = {
     "_/regions/<slug:level>.json": (ALL, NOBODY),
     "_/outlines/<slug:code>.json": (ALL, NOBODY),
     "_/towns/<int:row>/<int:col>.json": (ALL, NOBODY),
+    # GIS. A POST to /ows only asks.
+    "ows/?": (ALL, ALL),
+    "feed.atom": (ALL, NOBODY),
+    "events/<id>/reports/<number>/<name>": (ALL, NOBODY),
     # Private pages
     "gas/": (GAS, NOBODY),
     "gas/incidents/<int:id>/": (GAS, NOBODY),

@@ -21,13 +21,14 @@ from .access import ACCESS, ALL, NOBODY, STAFF, USERS
 
 HUGE = "9" * 25
 SAMPLES = {"uuid": str(UUID(int=0)), "app_label": "auth", "content_type_id": "0", "url": "nowhere"}
+PATHS = {"ows/?": "/ows", "events/<id>/reports/<number>/<name>": f"/events/{HUGE[:18]}/reports/1/cells.tif"}
 REFUSALS = (401, 403, 405)
 
 
 def walk(patterns, prefix=""):
     """Each route with its view. A group of a regular expression is written as <name>."""
     for each in patterns:
-        route = prefix + re.sub(r"\(\?P(<\w+>).*?\)", r"\1", str(each.pattern)).strip("^$")
+        route = prefix + re.sub(r"\(\?P(<\w+>)(?:[^()]|\([^()]*\))*\)", r"\1", str(each.pattern)).strip("^$")
         if hasattr(each, "url_patterns"):
             yield from walk(each.url_patterns, route)
         else:
@@ -97,7 +98,9 @@ def test_who_may_read_and_write_every_route(clients, cast_of):
     assert {route for route, _ in routes} == ACCESS.keys()
     wrong = []
     for route, view in routes:
-        path = "/" + re.sub(r"<(?:\w+:)?(\w+)>", lambda name: SAMPLES.get(name[1], HUGE), route)
+        path = PATHS.get(route) or "/" + re.sub(
+            r"<(?:\w+:)?(\w+)>", lambda name: SAMPLES.get(name[1], HUGE), route
+        )
         assert resolve(path).func is view, f"{path} does not reach {route}"
         for method, expected in zip(("GET", "POST"), ACCESS[route], strict=True):
             for name in sorted(cast_of(route, method, expected)):

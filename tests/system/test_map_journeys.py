@@ -210,3 +210,26 @@ def test_the_summary_prints_on_one_page_and_the_files_download(browser, sendai, 
     assert len(PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True))).pages) == 1
     page.set_viewport_size(PHONE if locale == "en" else DESKTOP)
     assert_accessible(page)
+
+
+def test_a_paced_page_lets_a_further_report_wait_but_not_a_new_earthquake(site, token, browser):
+    def with_a_turn_that_never_ends(route):
+        paced, count = re.subn(r"(redrawMs&quot;: )0\.0", r"\g<1>1e15", route.fetch().text())
+        assert count == 1
+        route.fulfill(body=paced, content_type="text/html; charset=utf-8")
+
+    rows = shock(SENDAI, 5.2, a_new_day_s())
+    (event_id,) = site.post(rows[:20], token)["events"]
+    site.report(event_id)
+    page = browser.open("")
+    page.route(re.compile(r":\d+/(\?.*)?$"), with_a_turn_that_never_ends)
+    page.goto(site.address)
+    site.post(rows[20:], token)
+    site.report(event_id, stations=30)
+    for _ in range(2):
+        page.wait_for_event("response", lambda response: "pulse" in response.url)
+    shown = page.locator("#freshness").inner_text()
+    # Going final is urgent too, and on a slow machine it may have come first.
+    assert "20 stations" in shown or "Final" in shown
+    (next_id,) = site.post(shock(KUMAMOTO, 5.7, a_new_day_s()), token)["events"]
+    expect_only_tiles_of(page, next_id, 1)
