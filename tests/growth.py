@@ -51,7 +51,8 @@ def query_count(client, path):
     read_page(client, path)
     with CaptureQueriesContext(connection) as queries:
         read_page(client, path)
-    return len(queries)
+    # The dataset in use is looked up once a second, whichever page is being made.
+    return sum('WHERE "inventory_dataset"."is_current"' not in query["sql"] for query in queries)
 
 
 def copy_event(event_id, count):
