@@ -1,4 +1,3 @@
-
 from hazard.alerts.outbox import queue_notice
 from surveys._refreshing import refresh_surveys
 from tests.cast import SENDAI, shock

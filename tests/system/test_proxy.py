@@ -57,3 +57,19 @@ def test_each_reader_gets_their_own_language(proxy, event_id):
 def test_nothing_private_or_personal_is_kept(proxy, event_id):
     for path in 2 * ["/login/", "/gas/", "/survey/", "/subscribe/", "/m/?reader=x", "/m/?find=9800811"]:
         assert get(proxy, path).getheader("X-Cache") in (None, "BYPASS"), path
+
+
+def test_the_last_copy_of_a_page_outlives_an_outage_and_says_so(site, event_id):
+    def is_marked():
+        page = get(outer, f"/m/{event_id}/")
+        assert b"Estimated at" in page.body
+        return b'<p id="kept-copy" hidden' not in page.body
+
+    # A second proxy stands for jrisq, which the other tests need.
+    inner = Proxy()
+    with Proxy().running(f"127.0.0.1:{inner.port}") as outer:
+        with inner.running(site.address, changes=[(" ssl http2;", ";"), ("$scheme;", "https;")]):
+            assert not is_marked()
+            assert get(outer, "/_/pulse.json").status == 200
+        wait_for(is_marked)
+        wait_for(lambda: get(outer, "/_/pulse.json").status == 502)
