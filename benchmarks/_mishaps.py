@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -11,7 +12,6 @@ from pathlib import Path
 
 from django.db import connection, transaction
 
-from hazard.alerts.models import Mail
 from hazard.events.models import Batch, Report
 from tests.running import Installation, processes_of, wait_for
 from tests.smtp import SmtpServer
@@ -35,10 +35,15 @@ class Mishaps:
         self._kill_while_it_writes(Batch._meta.db_table, "gunicorn")
 
     def mail_worker_killed_between_sending_and_marking(self) -> None:
-        wait_for(lambda: Mail.objects.filter(state=Mail.State.PENDING).exists(), 120, interval_s=0.005)
-        count = len(self.smtp.received)
-        wait_for(lambda: len(self.smtp.received) > count, 120, interval_s=0.001)
-        self._signal("--queues=mail", signal.SIGKILL)
+        has_struck = threading.Event()
+
+        def strike() -> None:
+            if not has_struck.is_set():
+                self._signal("--queues=mail", signal.SIGKILL)
+                has_struck.set()
+
+        self.smtp.before_replying = strike  # it has the mail, and has not said so
+        wait_for(has_struck.is_set, 120)
 
     def redis_restarted_empty(self) -> None:
         self._signal("redis-server", signal.SIGKILL)

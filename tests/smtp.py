@@ -15,6 +15,7 @@ class SmtpServer:
         self.url, self._options, self._controller = f"smtp://127.0.0.1:{self.port}", options, None
         self.received = []  # the time, the recipients and the bytes of each mail
         self.refusals = {}  # the reply to give, by address
+        self.before_replying = lambda: None
 
     def __enter__(self):
         self.start()
@@ -45,6 +46,7 @@ class SmtpServer:
 
     async def handle_DATA(self, server, session, envelope):
         self.received.append((time.perf_counter(), envelope.rcpt_tos, envelope.content))
+        self.before_replying()
         return "250 OK"
 
 

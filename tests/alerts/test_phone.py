@@ -53,7 +53,7 @@ def test_the_noto_page_is_under_150_kb_uncompressed(api, client, reference):
     api.post((reference / "telegrams/real/20240101_noto_VXSE53.xml").read_bytes())
     for query in ("lang=en", "lang=ja&region=13", "lang=ja&region=20"):
         page = client.get(f"/m/?{query}")
-        parts = re.findall(r'<(?:link|img)[^>]+(?:href|src)="([^"]+)"', page.text)
+        parts = re.findall(r'<(?:link(?! rel="alternate")|img)[^>]+(?:href|src)="([^"]+)"', page.text)
         sizes = [len(client.get(part.replace("&amp;", "&")).getvalue()) for part in parts]
         assert (len(parts), min(sizes) > 100) == (4, True)
         assert len(page.content) + sum(sizes) < 150_000
