@@ -1,10 +1,10 @@
 """These run on the `mail` queue, whose worker makes no reports."""
 
-from contextlib import suppress
 from typing import Any
 
 from celery import shared_task
-from kombu.exceptions import OperationalError
+
+from hazard.events._queueing import try_to_queue
 
 from .outbox import dispatch_one_round
 from .subscriptions import forget_old_signups
@@ -22,5 +22,4 @@ def tidy() -> None:
 
 
 def request_dispatch(**_: Any) -> None:
-    with suppress(OperationalError):  # the scheduler asks every second in any case
-        dispatch.delay()
+    try_to_queue(dispatch)  # the scheduler asks every second in any case

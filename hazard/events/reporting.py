@@ -3,12 +3,13 @@
 from datetime import timedelta
 
 from django.db import transaction
-from django.db.models import F, Max, Min, QuerySet
+from django.db.models import F, Min, QuerySet
 from django.utils import timezone
 
 from hazard.formats.records import Message, Reading
 from hazard.inventory.datasets import current_dataset
 
+from ._owed_reports import claim_report_number
 from .conditions import current_conditions
 from .estimates import compute_estimate
 from .evidence import gather_evidence
@@ -46,10 +47,8 @@ def publish_report(event_id: int) -> Report | None:
     # New readings would have reopened it.
     columns["summary"]["recomputed"] = event.status == Event.Status.FINAL
     with transaction.atomic():
-        not_overtaken = awaiting.filter(reported_revision__lt=event.revision)
-        if not not_overtaken.update(reported_revision=event.revision):  # also locks the event's row
+        if not (number := claim_report_number(awaiting, event)):
             return None
-        number = event.reports.aggregate(last=Max("number", default=0))["last"] + 1
         columns |= {"latency_s": _settle_revisions(event), "was_final": event.status == Event.Status.FINAL}
         report = Report.objects.create(event=event, number=number, revision=event.revision, **columns)
         Event.objects.filter(pk=event_id).update(latest_report=report)

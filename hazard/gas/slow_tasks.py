@@ -1,11 +1,10 @@
 """These run on the `slow` queue, whose workers have the lowest priority and make no reports."""
 
-from contextlib import suppress
-
 from celery import shared_task
 from django.db import Error as DatabaseError
 from django.utils import timezone
-from kombu.exceptions import OperationalError
+
+from hazard.events._queueing import try_to_queue
 
 from .models import Layer, RiskMap, RiskPart
 from .network import generate_network
@@ -42,6 +41,6 @@ def generate_for_the_demo() -> None:
 
 
 def request_work(risk_map_id: int) -> None:
-    with suppress(OperationalError):
-        for part_id in missing_parts().filter(risk_map=risk_map_id).values_list("pk", flat=True) or [None]:
-            work_on.apply_async([risk_map_id, part_id], expires=_REQUEST_LIFETIME_S)
+    for part_id in missing_parts().filter(risk_map=risk_map_id).values_list("pk", flat=True) or [None]:
+        if not try_to_queue(work_on, risk_map_id, part_id, lifetime_s=_REQUEST_LIFETIME_S):
+            return

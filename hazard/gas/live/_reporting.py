@@ -4,8 +4,9 @@ from datetime import timedelta
 from functools import lru_cache
 
 from django.db import transaction
-from django.db.models import F, Max, QuerySet
+from django.db.models import F, QuerySet
 
+from hazard.events._owed_reports import claim_report_number
 from hazard.events.models import Kind
 from hazard.events.packing import pack_columns
 from hazard.events.published import open_report
@@ -37,13 +38,11 @@ def publish_report(incident_id: int) -> Report | None:
     intensity = open_report(incident.intensity_report_id).by_instruments if incident.event_id else None
     conditions, summary, blocks, regulators = assess(network, readings, intensity, _earlier(incident))
     with transaction.atomic():
-        if not awaiting.filter(reported_revision__lt=incident.revision).update(
-            reported_revision=incident.revision
-        ):
+        if not (number := claim_report_number(awaiting, incident)):
             return None
         report = Report.objects.create(
             incident=incident,
-            number=incident.reports.aggregate(last=Max("number", default=0))["last"] + 1,
+            number=number,
             mesh_id=network.id,
             intensity_report_id=incident.intensity_report_id,
             conditions=conditions,

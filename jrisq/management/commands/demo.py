@@ -1,10 +1,8 @@
-from contextlib import suppress
-
 from django.conf import settings
 from django.db import Error as DatabaseError
 from django.utils import timezone
-from kombu.exceptions import OperationalError
 
+from hazard.events._queueing import try_to_queue
 from hazard.events.drill import drill_steps
 from hazard.events.models import Event
 from hazard.events.playback import play
@@ -47,6 +45,5 @@ class Command(serve.Command):
         else:
             self.warn(f"The drill is over after {batches} batches. The system keeps running.")
         # Last, and in the background, so that it delays nothing.
-        with suppress(OperationalError):
-            generate_for_the_demo.delay()
+        if try_to_queue(generate_for_the_demo):
             self.warn(f"City gas, on a generated network: {supervisor.address}gas/")
