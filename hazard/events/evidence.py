@@ -7,9 +7,10 @@ from datetime import datetime
 import numpy as np
 from numpy.typing import NDArray
 
-from hazard.formats.jma import STATION_TELEGRAM
 from hazard.formats.records import Hypocentre, Message, Reading, Rejection, TelegramHead
 from hazard.science import scale
+
+from ._telegram_rules import is_cancelled
 
 _PRECISION_RANKS = {"lower_bound": 0, "class": 1, "measured": 2}
 _POSITION_RANKS = {"municipality": 0, "town": 1, "name": 2, "code": 3, "given": 4}
@@ -44,7 +45,7 @@ def gather_evidence(messages: Iterable[Message]) -> Evidence:
         rejected=tuple(rejected[key] for key in sorted(rejected)),
         hypocentre=hypocentre,
         origin_time=hypocentre.time if hypocentre else first_time,
-        cancelled=any(head.cancelled and head.type == STATION_TELEGRAM for head in standing),
+        cancelled=is_cancelled(standing),
     )
 
 

@@ -5,9 +5,9 @@ from functools import partial
 from django.db import transaction
 from django.db.models import QuerySet
 
-from hazard.formats.jma import STATION_TELEGRAM
 from hazard.inventory.datasets import current_dataset
 
+from ._telegram_rules import is_cancelled
 from .conditions import current_conditions
 from .evidence import standing_telegrams
 from .models import STANDING, Event, Kind
@@ -32,7 +32,7 @@ def withdraw(event: Event, reason: str) -> bool:
 def reinstate(event: Event) -> bool:
     """Undoes an operator's withdrawal. It cannot undo JMA's. A final event is final again."""
     heads = standing_telegrams(map(head_of, event.telegrams.defer("readings")))
-    if any(head.cancelled and head.type == STATION_TELEGRAM for head in heads):
+    if is_cancelled(heads):
         return False
     by_operator = Event.objects.filter(status=Event.Status.WITHDRAWN).exclude(withdrawn_because="")
     undone = {"withdrawn_because": "", "withdrawn_when_final": False}

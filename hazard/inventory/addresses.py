@@ -13,6 +13,7 @@ from hazard.formats import values
 from hazard.formats.names import address_key
 from hazard.science.geometry import distance_km
 
+from ._districts import address_without_district
 from .datasets import recent_dataset
 from .models import Dataset, Locality
 from .places import areas_by_code, find_areas
@@ -20,7 +21,6 @@ from .prepared import fetch_prepared
 from .towns import Town, towns_of
 
 _POSTAL_CODE = re.compile(r"(?<![\d-])〒? *(\d{3}) *-? *(\d{4})(?!-?\d)", re.ASCII)
-_DISTRICT = re.compile(r"^(.{2,3}?[都道府県])?.{1,4}?[郡島](?=.+[町村])")
 _COUNTRY = re.compile(r"^日本国?[、,]|^日本国?(?=.{2,3}[都道府県])|,? *japan$", re.IGNORECASE)
 _FINEST_M, _NO_TOWNS_M = 100, 20_000
 _CANDIDATES_NAMED = 5
@@ -92,7 +92,7 @@ def _by_postal_code(code: str) -> list[_Match]:
 
 def _by_address(address: str) -> list[_Match]:
     key = address_key(address)
-    matches = [*_starting(key)] or [*_starting(_DISTRICT.sub(r"\1", key))] or _by_bare_name(address)
+    matches = [*_starting(key)] or [*_starting(address_without_district(key))] or _by_bare_name(address)
     return [match for match in matches if match.towns] or matches  # a town tells one 府中市 from the other
 
 

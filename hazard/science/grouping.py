@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
-from .geometry import EARTH_RADIUS_KM
+from ._globe import earth_centred_km
 
 S_WAVE_KM_S = 3.5
 # The fastest and slowest waves that can trip a station. Both are round figures.
@@ -26,7 +26,7 @@ def group_readings(lat: NDArray, lon: NDArray, time_s: NDArray, intensity: NDArr
     if not len(lat):
         return np.empty(0, int)
     order = np.lexsort((lon, lat, time_s, -intensity))
-    place_km, time_s = _on_globe_km(lat[order], lon[order]), time_s[order] - time_s.min()
+    place_km, time_s = earth_centred_km(lat[order], lon[order]), time_s[order] - time_s.min()
     parent = _closest_earlier_row(np.column_stack([place_km, time_s * S_WAVE_KM_S]))
     gap_km = np.linalg.norm(place_km - place_km[parent], axis=1)
     gap_limit_km = _GAP_LIMITS_KM[np.searchsorted(_GAP_INTENSITIES, intensity[order], side="right")]
@@ -58,13 +58,6 @@ def _one_wave_explains(distance_km: NDArray | np.floating, delay_s: NDArray) -> 
     """Whether a weaker reading can come `delay_s` after a stronger one."""
     earliest_s, latest_s = -distance_km / _FASTEST_KM_S, distance_km / SLOWEST_KM_S
     return (earliest_s - _CLOCK_SLACK_S <= delay_s) & (delay_s <= latest_s + _CLOCK_SLACK_S)
-
-
-def _on_globe_km(lat: NDArray, lon: NDArray) -> NDArray:
-    phi, lam = np.radians(lat), np.radians(lon)
-    return EARTH_RADIUS_KM * np.column_stack(
-        [np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)]
-    )
 
 
 def _closest_earlier_row(points: NDArray) -> NDArray:

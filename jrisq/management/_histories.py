@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from django.core.management import CommandError, CommandParser
 
+from hazard.events._telegram_rules import is_training
 from hazard.events.evidence import Evidence, gather_evidence
 from hazard.events.placement import place_readings
 from hazard.events.terms._learning import FEWEST_STATIONS
@@ -45,7 +46,7 @@ class HistoryCommand(base.Command):
             own = [by_code[r.station] for m in messages for r in m.readings if r.station in by_code]
             placed = [place_readings(message, own if file.is_history else stations) for message in messages]
             rejected += [rejection for message in placed for rejection in message.rejected]
-            if (evidence := gather_evidence(placed)).readings and not _is_drill(placed):
+            if (evidence := gather_evidence(placed)).readings and not is_training(placed):
                 times = [reading.time for reading in evidence.readings if reading.time]
                 if not times or max(times) - min(times) < _ONE_EARTHQUAKE:
                     found[name] = evidence
@@ -62,10 +63,6 @@ class HistoryCommand(base.Command):
         if not found:
             self.warn(f"{file.path}: it has no usable reading of a real earthquake")
         return found
-
-
-def _is_drill(messages: list[Message]) -> bool:
-    return any(message.telegram and message.telegram.training for message in messages)
 
 
 def _read(path: Path) -> PastFile:

@@ -14,7 +14,7 @@ from rest_framework.serializers import (
 from hazard.science.long_term import MODELS
 
 from ..models import UnitCosts
-from ..risk._costs import MEASURES
+from ..risk import MEASURES
 from ._network_schemas import GasBlockHeading, GasFragility
 
 

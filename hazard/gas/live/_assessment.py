@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from hazard.formats.gas import SensorReading
 from hazard.inventory.methods import export_enabled_methods
-from hazard.science.isoyama import SI_PER_PGV
 from hazard.science.source_fit import fit_source
 
 from ..fragility import current_fragility
@@ -19,6 +18,7 @@ from ..network import Network
 from ._advice import ADVICE, Earlier, advise, urgency
 from ._cells import CellEstimate, Losses
 from ._evidence import SHAKEN_FROM_SI_CM_S, Columns, listed_regulators, reading_columns
+from ._surface_si import surface_si_cm_s
 
 _BLOCK_FIELDS = ("code", "name", "k_block", "stop_si_cm_s", "review_si_cm_s")
 _COUNTS = ("regulators", "sensors", "heard", "alarms")
@@ -85,8 +85,8 @@ def rows_of(columns: Columns) -> Iterator[dict[str, Any]]:
 def _from_intensity(network: Network, lat: NDArray, lon: NDArray, intensity: Any) -> NDArray:
     if not intensity or not len(lat):
         return np.full(len(lat), np.nan)
-    amplification = 10 ** network.log_amplification[network.cell_near(lat, lon)].astype(float)
-    return SI_PER_PGV * intensity.surface.at_points(lat, lon) * amplification
+    ground = network.log_amplification[network.cell_near(lat, lon)].astype(float)
+    return surface_si_cm_s(intensity.surface.at_points(lat, lon), ground)
 
 
 def _block_figures(network: Network, log_si: NDArray, log_pga: NDArray, losses: Losses) -> Columns:

@@ -15,12 +15,12 @@ from hazard.formats.gas import SensorReading
 from hazard.science import si_midorikawa
 from hazard.science.geometry import distance_km
 from hazard.science.grouping import S_WAVE_KM_S
-from hazard.science.isoyama import SI_PER_PGV
 from hazard.science.point_source import fault_distance_km
 
 from ..models import Batch, Regulator
 from ..network import Network
 from ._ingestion import ingest, lock_stream
+from ._surface_si import surface_si_cm_s
 
 TOKYO = Scenario(35.55, 139.78, 30.0, 6.6, "interplate")
 
@@ -52,7 +52,7 @@ def drill_readings(
         scenario.magnitude, scenario.depth_km, path_km, scenario.source_type
     )
     ground = network.log_amplification[network.cell_near(lat, lon)]
-    si = (SI_PER_PGV * bedrock * 10 ** random.normal(ground, _SCATTER_LOG10)).round(1)
+    si = surface_si_cm_s(bedrock, random.normal(ground, _SCATTER_LOG10)).round(1)
     pga = (si * _PGA_PER_SI * 10 ** random.normal(0, _SCATTER_LOG10, len(si))).round()
     alarms = (si > _LIQUEFIES_FROM[0]) & (ground > _LIQUEFIES_FROM[1])
     travel_s = np.hypot(epicentral_km, scenario.depth_km) / S_WAVE_KM_S

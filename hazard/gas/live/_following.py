@@ -12,12 +12,12 @@ from hazard.events.models import STANDING, Event
 from hazard.events.published import open_report
 from hazard.events.streams import Stream
 from hazard.science import fine_mesh
-from hazard.science.isoyama import SI_PER_PGV
 
 from ..models import FollowedEvent, Incident
 from ..network import Network
 from ._evidence import SHAKEN_FROM_SI_CM_S
 from ._ingestion import incident_at, incidents_near, lock_stream, revise
+from ._surface_si import surface_si_cm_s
 
 _OPENS_FROM_SI_CM_S = 5.0  # about intensity 3.6
 _FOLLOWED_FOR, _SAME_SHOCK = timedelta(hours=6), timedelta(minutes=3)
@@ -81,4 +81,4 @@ def _highest_si_cm_s(event: Event, network: Network) -> float:
     sample = slice(None, None, 1 + len(network.keys) // _CELLS_SAMPLED)
     surface = open_report(event.latest_report_id).by_instruments.surface
     bedrock_pgv_cm_s = surface.at_points(*fine_mesh.centres(network.keys[sample]))
-    return float(np.nan_to_num(SI_PER_PGV * bedrock_pgv_cm_s * 10 ** network.log_amplification[sample]).max())
+    return float(np.nan_to_num(surface_si_cm_s(bedrock_pgv_cm_s, network.log_amplification[sample])).max())

@@ -5,13 +5,13 @@ from collections import defaultdict
 
 from hazard.formats.names import station_key
 
+from .._districts import whole_name_without_district
 from ..models import Locality, Municipality, Prefecture
 
 # N03 and some tables list these six villages. With no census and no stations, they are not in the mesh.
 NORTHERN_TERRITORIES = ("01695", "01696", "01697", "01698", "01699", "01700")
 
 _WARD_CODE = re.compile(r"(?!13)\d\d1\d\d", re.ASCII)  # Tokyo's wards are municipalities
-_DISTRICT = re.compile(r"^(.{2,3}?[都道府県])?.{1,4}?郡(?=.+[町村]$)")
 
 
 class Directory:
@@ -56,8 +56,8 @@ class Directory:
     def named(self, name: str, prefecture: str) -> list[str]:
         """A town that has become a city is found under its old name."""
         key = name.casefold()
-        without_district = _DISTRICT.sub(r"\1", key)
-        for spelling in (key, without_district, re.sub("[町村]$", "市", without_district)):
+        shortened = whole_name_without_district(key)
+        for spelling in (key, shortened, re.sub("[町村]$", "市", shortened)):
             if found := [code for code in self._by_name.get(spelling, ()) if code.startswith(prefecture)]:
                 return sorted(found)
         return []

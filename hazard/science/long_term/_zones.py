@@ -10,6 +10,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from .._globe import earth_centred_km
 from ..geometry import EARTH_RADIUS_KM
 from ._attenuation import Attenuation, exceedance
 from ._geometry import Zone, depth_in_zone_km, epicentres
@@ -25,7 +26,7 @@ class ZoneShaking:
         self, zone: Zone, magnitude: float | MagnitudeRange, attenuation: Attenuation, levels: NDArray
     ) -> None:
         lat, lon, self._shares = epicentres(zone)
-        self._epicentres_km, self._depth_km = _earth_centred_km(lat, lon), depth_in_zone_km(zone, lat, lon)
+        self._epicentres_km, self._depth_km = earth_centred_km(lat, lon), depth_in_zone_km(zone, lat, lon)
         top_km, bottom_km = self._depth_km.min(), self._depth_km.max()
         depths_km = np.linspace(top_km, bottom_km, math.ceil((bottom_km - top_km) / _DEPTH_STEP_KM) + 1)
         self._depth_nodes = np.interp(self._depth_km, depths_km, np.arange(len(depths_km)))
@@ -36,18 +37,10 @@ class ZoneShaking:
 
     def at(self, lat: NDArray, lon: NDArray) -> NDArray:
         """[site, level]"""
-        sites_km = _earth_centred_km(lat, lon)
+        sites_km = earth_centred_km(lat, lon)
         return _integrate(
             sites_km, self._epicentres_km, self._depth_km, self._depth_nodes, self._shares, self._table
         )
-
-
-def _earth_centred_km(lat: NDArray, lon: NDArray) -> NDArray:
-    """A chord is within 0.03 % of its arc to 500 km, and needs no trigonometry for each pair."""
-    phi, lam = np.radians(lat), np.radians(lon)
-    return EARTH_RADIUS_KM * np.column_stack(
-        [np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)]
-    )
 
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")

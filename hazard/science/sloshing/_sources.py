@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from .._globe import on_unit_sphere
 from ..geometry import distance_km
 
 _OUTLINE_STEP_DEGREES = 0.02
@@ -54,11 +55,6 @@ def distance_to_zone_km(zone: SourceZone, lat: NDArray, lon: NDArray) -> NDArray
     from scipy.spatial import KDTree
 
     edge_lon, edge_lat = shapely.get_coordinates(shapely.segmentize(zone.boundary, _OUTLINE_STEP_DEGREES)).T
-    _, nearest = KDTree(_on_unit_sphere(edge_lat, edge_lon)).query(_on_unit_sphere(lat, lon))
+    _, nearest = KDTree(on_unit_sphere(edge_lat, edge_lon)).query(on_unit_sphere(lat, lon))
     to_edge_km = distance_km(lat, lon, edge_lat[nearest], edge_lon[nearest])
     return np.where(shapely.intersects_xy(zone.boundary, lon, lat), 0, to_edge_km)
-
-
-def _on_unit_sphere(lat: NDArray, lon: NDArray) -> NDArray:
-    phi, lam = np.radians(lat), np.radians(lon)
-    return np.column_stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)])

@@ -9,11 +9,11 @@ from django.db.models import F, QuerySet, TextField, Value
 from django.db.models.functions import Coalesce, Concat
 from django.utils import timezone
 
+from hazard.events._telegram_rules import is_cancelled
 from hazard.events.evidence import latest_hypocentre, standing_telegrams
 from hazard.events.models import Event, Telegram
 from hazard.events.store import head_of
 from hazard.events.streams import kind_of
-from hazard.formats.jma import STATION_TELEGRAM
 from hazard.formats.records import Hypocentre
 from hazard.science.sloshing import LOWEST_MAGNITUDE
 
@@ -81,7 +81,7 @@ def _what_stands(telegrams: Sequence[Telegram], event: Event | None) -> tuple[Hy
     """The hypocentre to predict from, if there is one, and the earthquake's status."""
     standing = standing_telegrams(map(head_of, telegrams))
     hypocentre = latest_hypocentre(standing)
-    if not hypocentre or any(head.cancelled and head.type == STATION_TELEGRAM for head in standing):
+    if not hypocentre or is_cancelled(standing):
         return None, Earthquake.Status.CANCELLED
     if event and event.status == Event.Status.WITHDRAWN:
         return None, Earthquake.Status.WITHDRAWN

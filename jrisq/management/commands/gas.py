@@ -9,6 +9,7 @@ from django.db import transaction
 from django.utils import timezone
 from tqdm import tqdm
 
+from hazard.events._telegram_rules import is_training
 from hazard.events.conditions import current_conditions
 from hazard.events.estimates import Estimate, compute_estimate
 from hazard.events.evidence import gather_evidence
@@ -153,10 +154,8 @@ class Command(base.ObservationsCommand):
         messages = self.read_placed_messages({"files": paths, "stations": []})
         if not (evidence := gather_evidence(messages)).readings:
             raise CommandError(f"{paths[0]}: no station's intensity stands")
-        is_drill = any(message.telegram and message.telegram.training for message in messages)
-        return compute_estimate(
-            evidence, current_dataset(), current_conditions()
-        ), "drill" if is_drill else "live"
+        kind = "drill" if is_training(messages) else "live"
+        return compute_estimate(evidence, current_dataset(), current_conditions()), kind
 
     def _network(self, may_generate: bool = False) -> Network:
         prepare_database()

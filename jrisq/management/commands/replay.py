@@ -4,6 +4,7 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 from tqdm import tqdm
 
+from hazard.events._telegram_rules import is_training
 from hazard.events.health import find_problem
 from hazard.events.models import Event
 from hazard.events.playback import play, replay_steps
@@ -31,7 +32,7 @@ class Command(ObservationsCommand):
             raise CommandError(
                 f"the system is not running ({problem}): start `jrisq serve` with the same settings"
             )
-        kind = "drill" if any(m.telegram and m.telegram.training for m in messages) else "replay"
+        kind = "drill" if is_training(messages) else "replay"
         steps = replay_steps(messages)
         receipts = tqdm(
             play(steps, kind, options["speed"]), "Replaying", len(steps), unit="batch", disable=None
