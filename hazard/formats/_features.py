@@ -13,6 +13,7 @@ import shapely
 from shapely.geometry import shape
 
 from . import values
+from ._json import invalid_json
 from .records import FormatError
 
 SHAPEFILE_SIGNATURE = b"\x00\x00\x27\x0a"
@@ -34,7 +35,7 @@ def geojson_features(text: str) -> Iterator[Feature]:
         # Each polygon is packed as soon as it is parsed: the nation's would take gigabytes as lists.
         document = json.loads(text, object_hook=_packed)
     except json.JSONDecodeError as error:
-        raise FormatError(f"invalid JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
+        raise invalid_json(error) from None
     except (RecursionError, ValueError):
         raise FormatError("the JSON is nested too deeply, or has a number that is far too long") from None
     features = document.get("features", [document]) if isinstance(document, dict) else None

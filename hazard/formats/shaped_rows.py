@@ -10,6 +10,7 @@ import shapely
 
 from . import values
 from ._features import SHAPEFILE_SIGNATURE, check_in_japan, geojson_features, shapefile_features
+from ._whole_lists import read_all_or_refuse
 from .records import FormatError
 from .table import STATION_HEADINGS, Headings, Row, find_columns, json_row, open_table
 from .text import decode
@@ -21,7 +22,6 @@ HEADINGS: Headings = {
     "lon": STATION_HEADINGS["lon"],
     "geometry": ("geometry|wkt|geom|形状",),
 }
-_FAULTS_NAMED = 5
 _Record = TypeVar("_Record")
 
 
@@ -37,21 +37,11 @@ def read_records(
     read: Callable[[Row, shapely.Geometry | None], _Record],
 ) -> list[_Record]:
     """One bad row refuses the file, since a list with a hole in it would give wrong advice."""
-    records, faults = list[_Record](), list[str]()
-    for noun, row, geometry in _rows(file, {**HEADINGS, **headings}, required):
-        try:
-            if row.fault:
-                raise FormatError(row.fault)
-            records.append(read(row, _checked(geometry or _from_wkt(row["geometry"]))))
-        except FormatError as error:
-            faults.append(f"{noun} {row.number}: {error}")
-        if len(faults) == _FAULTS_NAMED:
-            raise FormatError("; ".join([*faults, "there may be more"]))
-        if len(records) > MAX_ROWS:
-            raise FormatError(f"it has more than the limit of {MAX_ROWS:,} rows")
-    if faults or not records:
-        raise FormatError("; ".join(faults) or "it has no rows")
-    return records
+
+    def read_with_shape(row: Row, geometry: shapely.Geometry | None) -> _Record:
+        return read(row, _checked(geometry or _from_wkt(row["geometry"])))
+
+    return read_all_or_refuse(_rows(file, {**HEADINGS, **headings}, required), read_with_shape, MAX_ROWS)
 
 
 def required_code(row: Row, column: str) -> str:

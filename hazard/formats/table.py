@@ -3,34 +3,37 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
 
+from ._headings import STATION_HEADINGS, Headings, find_columns, matching_columns
 from ._workbooks import sheets_of
 from .records import FormatError
-from .values import plain, shown
+from .values import shown
+
+__all__ = [
+    "MAX_ROWS",
+    "STATION_HEADINGS",
+    "Headings",
+    "Row",
+    "Table",
+    "check_row_count",
+    "count_lines",
+    "find_columns",
+    "find_table",
+    "headless_table",
+    "json_row",
+    "matching_columns",
+    "open_table",
+    "read_table",
+]
 
 MAX_ROWS = 100_000  # Japan has about 4,400 intensity stations
 
-# For each column, the patterns of its headings in order of preference, in lower case and without spaces.
-Headings = Mapping[str, Sequence[str]]
-
-STATION_HEADINGS: Headings = {
-    "station": ("station", "stationcode", "stationid", "code", "観測点コード", "観測点番号", "観測点"),
-    "name": ("name", "stationname", "観測点名", "観測点名称", "名称"),
-    "lat": ("lat", "latitude", "緯度"),
-    "lon": ("lon", "lng", "long", "longitude", "経度"),
-    "intensity": ("計測震度", "intensity", "震度", "震度階級"),
-    "class": ("震度", "震度階級"),
-    "time": ("time", "datetime", "時刻", "日時"),
-    "pgv": ("pgv", "最大速度"),
-    "avs30": ("avs30", "vs30"),
-}
-_IGNORED_IN_HEADINGS = re.compile(r"[\s_-]|^#|\((deg|degrees|度|°|cm/s|m/s|人|棟)\)")
 _DELIMITERS = ",\t;|"
-_MAX_LINES_ABOVE_HEADER, _MAX_LINES_IN_ROW, _MAX_HEADING_LENGTH = 50, 20, 200
+_MAX_LINES_ABOVE_HEADER, _MAX_LINES_IN_ROW = 50, 20
 _PIECE_CHARACTERS, _SHORT_LINE_CHARACTERS = 1 << 20, 1000
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+")
 _LINE_END = re.compile(r"\r\n?|\n|\Z")
@@ -170,32 +173,6 @@ def check_row_count(count: int) -> None:
 
 def count_lines(text: str) -> int:
     return text.count("\n") + text.count("\r") - text.count("\r\n")
-
-
-def find_columns(headings: Iterable[str], known: Headings = STATION_HEADINGS) -> dict[str, int]:
-    """Where each known column is among the headings."""
-    keys = list(map(_key, headings))
-    for indices in (found := matching_columns(keys, known)).values():
-        if len(indices) > 1:
-            raise FormatError(f"two columns are named {keys[indices[0]]}")
-    return {column: indices[0] for column, indices in found.items()}
-
-
-def matching_columns(headings: Iterable[str], known: Headings) -> dict[str, list[int]]:
-    """For a row that may not be a header, and so may repeat a word."""
-    keys, columns = list(map(_key, headings)), {}
-    for column, patterns in known.items():
-        for matches in (
-            re.compile(pattern.replace("ー", "")).fullmatch for pattern in patterns
-        ):  # as in keys
-            if found := [index for index, key in enumerate(keys) if key and matches(key)]:
-                columns[column] = found
-                break
-    return columns
-
-
-def _key(heading: str) -> str:
-    return _IGNORED_IN_HEADINGS.sub("", plain(heading[:_MAX_HEADING_LENGTH]).lower())
 
 
 def _find(text: str, known: Headings, required: Sequence[str]) -> Table | None:

@@ -4,6 +4,7 @@ import codecs
 import json
 from typing import Any
 
+from ._json import invalid_json
 from ._workbooks import read_workbook
 from .archives import stored_workbook, unpacked
 from .records import FormatError
@@ -48,7 +49,7 @@ def parse_json(text: str) -> Any:
     try:
         return json.loads(text, parse_int=JsonNumber, parse_float=JsonNumber, parse_constant=JsonNumber)
     except json.JSONDecodeError as error:
-        raise FormatError(f"invalid JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
+        raise invalid_json(error) from None
     except RecursionError:
         raise FormatError("the JSON is nested too deeply") from None
 

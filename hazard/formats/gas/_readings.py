@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from .. import values
+from .._json import with_flags_as_text
 from ..records import FormatError, Rejection
 from ..shaped_rows import known_key, required_code
 from ..table import (
@@ -74,7 +75,7 @@ def read_sensor_readings(content: bytes) -> SensorBatch:
         entries = parse_json(text)
         entries = entries[: MAX_ROWS + 1] if isinstance(entries, list) else [entries]
         rows = [
-            json_row(number, _with_flags_as_text(each), _json_columns)
+            json_row(number, with_flags_as_text(each), _json_columns)
             for number, each in enumerate(entries, 1)
         ]
         headings = list(dict.fromkeys(key for entry in entries if isinstance(entry, dict) for key in entry))
@@ -106,12 +107,6 @@ def _unused(headings: list[str]) -> list[str]:
         for heading, columns in known.items()
         if not columns
     ]
-
-
-def _with_flags_as_text(entry: object) -> object:
-    if not isinstance(entry, dict):
-        return entry
-    return {key: str(value) if isinstance(value, bool) else value for key, value in entry.items()}
 
 
 def _reading(row: Row, warnings: list[str]) -> SensorReading:

@@ -3,17 +3,17 @@
 import re
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import shapely
 
 from .._features import SHAPEFILE_SIGNATURE
-from ..records import FormatError
+from .._json import with_flags_as_text
+from .._whole_lists import read_all_or_refuse
 from ..shaped_rows import MAX_BYTES, File, read_records
 from ..table import STATION_HEADINGS, Headings, Row, find_columns, json_row
 from ..text import decode, parse_json
 
-_FAULTS_NAMED = 5
 _JSON_START = re.compile(r'\s*(\{|\[\s*([\[\]{"]|$))')  # a table's title may start with a bracket too
 _Record = TypeVar("_Record")
 
@@ -27,7 +27,9 @@ def json_rows(text: str, headings: Headings) -> list[Row] | None:
         return None
     columns_of = lru_cache(maxsize=16)(partial(find_columns, known=headings))
     entries = document if isinstance(document, list) else [document]
-    return [json_row(number, _flags_as_text(entry), columns_of) for number, entry in enumerate(entries, 1)]
+    return [
+        json_row(number, with_flags_as_text(entry), columns_of) for number, entry in enumerate(entries, 1)
+    ]
 
 
 def read_list(
@@ -42,22 +44,4 @@ def read_list(
     rows = None if is_shapefile else json_rows(decode(file.content, MAX_BYTES), headings)
     if rows is None:
         return read_records(file, headings, required, read)
-    records, faults = list[_Record](), list[str]()
-    for row in rows:
-        try:
-            if row.fault:
-                raise FormatError(row.fault)
-            records.append(read(row, None))
-        except FormatError as error:
-            faults.append(f"row {row.number}: {error}")
-        if len(faults) == _FAULTS_NAMED:
-            raise FormatError("; ".join([*faults, "there may be more"]))
-    if faults or not records:
-        raise FormatError("; ".join(faults) or "it has no rows")
-    return records
-
-
-def _flags_as_text(entry: Any) -> Any:
-    if not isinstance(entry, dict):
-        return entry
-    return {key: str(value) if isinstance(value, bool) else value for key, value in entry.items()}
+    return read_all_or_refuse((("row", row, None) for row in rows), read)
