@@ -1,22 +1,33 @@
-"""Documents as a CSV file. Nested objects become dotted columns, and lists are left out."""
+"""Answers that a browser saves as a file."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseBase
+from django.utils.http import content_disposition_header
 
+from hazard.events.models import Event
 from hazard.formats.spreadsheet import csv_chunks
+
+CSV = "text/csv; charset=utf-8"
+
+
+def as_download(response: HttpResponseBase, file_name: str) -> HttpResponseBase:
+    response["Content-Disposition"] = content_disposition_header(True, file_name)
+    return response
+
+
+def event_file_name(event: Event, name: str) -> str:
+    """It has the kind, so that a drill's file is labelled before it is opened."""
+    return f"jrisq-{event.kind}-{event.pk}-{name}"
 
 
 def csv_download(name: str, rows: Iterable[Mapping[str, Any]]) -> HttpResponse:
+    """Nested objects become dotted columns, and lists are left out."""
     flat = list(map(_flattened, rows))
     headings = list(dict.fromkeys(key for row in flat for key in row))
     content = csv_chunks([headings, *([row.get(key) for key in headings] for row in flat)])
-    return HttpResponse(
-        content,
-        "text/csv; charset=utf-8",
-        headers={"Content-Disposition": f'attachment; filename="{name}.csv"'},
-    )
+    return as_download(HttpResponse(content, CSV), f"{name}.csv")
 
 
 def _flattened(row: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBadRequest
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_safe
 from numpy.typing import NDArray
@@ -18,8 +18,7 @@ from hazard.gas.risk import find_risk
 from .._drawing.palette import ADVICE_COLOURS
 from .._drawing.tiles import is_a_tile, render_tile
 from .._files.download import csv_download
-from .._map.state import faults_in
-from .._views.common import gzipped_response
+from .._views.common import bad_request, gzipped_response
 from .._views.private import needs
 from .forms import RiskView
 from .layers import GROUND, REPORT_LAYERS, RISK_LAYERS, GasLayer
@@ -47,7 +46,7 @@ def report_tile(request: HttpRequest, id: int, number: int, layer: str, **tile: 
 def risk_tile(request: HttpRequest, id: int, layer: str, **tile: int) -> HttpResponse:
     risk, form = find_risk(id), RiskView(request.GET)
     if not form.is_valid():
-        return HttpResponseBadRequest("\n".join(faults_in(form)), "text/plain; charset=utf-8")
+        return bad_request(form)
     si_of = partial(risk.si_cm_s, probability=form.chosen()["percent"] / 100, at_surface=layer == "surface")
     return _tile(risk.network, RISK_LAYERS.get(layer), risk.breaks if layer == "breaks" else si_of, **tile)
 

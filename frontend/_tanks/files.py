@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBadRequest
+from django.http import Http404, HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
 from hazard.tanks.documents import find_prediction
@@ -11,7 +11,7 @@ from hazard.tanks.outcomes import Outcome, envelope_outcome, scenario_outcome
 from hazard.tanks.stock import current_stock
 
 from .._files.download import csv_download
-from .._map.state import faults_in
+from .._views.common import bad_request
 from .._views.private import needs
 from .forms import ScenarioForm
 
@@ -23,9 +23,7 @@ TABLES = ("tanks", "spectra")
 def scenario_table(request: HttpRequest, name: str) -> HttpResponse:
     form = ScenarioForm(request.GET)
     if not (source := form.earthquake()):
-        return HttpResponseBadRequest(
-            "\n".join(faults_in(form)) or "at is missing", "text/plain; charset=utf-8"
-        )
+        return bad_request(form, "at is missing")
     return _table("scenario", name, scenario_outcome(source, current_stock()), kind="scenario")
 
 

@@ -2,11 +2,14 @@ import gzip
 from collections.abc import Sequence
 from functools import lru_cache
 
-from django.http import Http404, HttpRequest, HttpResponse
+from django.forms import Form
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBadRequest
 from django.utils.cache import patch_cache_control, patch_vary_headers
 
 from hazard.events.models import Report
 from hazard.events.published import PublishedReport, open_report
+
+from .._map.state import faults_in
 
 _YEAR_S = 365 * 24 * 3600
 
@@ -21,6 +24,11 @@ def report_or_404(event_id: int, number: int) -> PublishedReport:
 @lru_cache(maxsize=256)  # so that a tile asks the database nothing
 def _report_id(event_id: int, number: int) -> int:
     return Report.objects.values_list("pk", flat=True).get(event_id=event_id, number=number)
+
+
+def bad_request(form: Form, if_no_fault: str = "") -> HttpResponse:
+    """For a tile or a file, which has no page to show the form's faults on."""
+    return HttpResponseBadRequest("\n".join(faults_in(form)) or if_no_fault, "text/plain; charset=utf-8")
 
 
 def cached_for_good(response: HttpResponse) -> HttpResponse:

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_safe
 from hazard.events.models import Event
 from hazard.events.search import search_events
 
+from .._files.download import as_download, event_file_name
 from .._files.exports import EXPORTS, RefusedError, chosen_cells, export
 from .._files.feed import EventFeed
 from .._files.sending import LATEST_S, NUMBERED_S, RETRY_S, BusyError, kept_for, reader_language, site_address
@@ -77,9 +78,7 @@ def _file(request: HttpRequest, event_id: int, number: int, name: str) -> HttpRe
     choice, tag = chosen_cells(subject, name, request.GET), f'W/"{subject.version}"'
     response = get_conditional_response(request, tag) or export(request, subject, name, choice)
     response["ETag"] = tag
-    response["Content-Disposition"] = (
-        f'attachment; filename="jrisq-{subject.event.kind}-{event_id}-report-{number}-{name}"'
-    )
+    as_download(response, event_file_name(subject.event, f"report-{number}-{name}"))
     patch_cache_control(response, immutable=True)  # while it is fresh. Its language is in its address.
     return kept_for(response, NUMBERED_S)
 

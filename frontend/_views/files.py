@@ -11,14 +11,13 @@ from surveys.levels import LEVELS
 
 from .._drawing.layers import Layer
 from .._drawing.picture import render_picture
+from .._files.download import CSV, as_download, event_file_name
 from .._files.pdf import render_pdf
 from .._files.sheet import sheet_of
 from .._files.spreadsheets import TABLES, felt_csv, table_csv
 from .._map.selection import surviving_event
 from .._report_urls import translated_url
 from .common import report_or_404
-
-_CSV = "text/csv; charset=utf-8"
 
 
 @require_safe
@@ -44,7 +43,7 @@ def table(request: HttpRequest, id: int, number: int, name: str) -> HttpResponse
     if name not in TABLES:
         raise Http404("No such table")
     event, report = get_object_or_404(Event, pk=id), report_or_404(id, number)
-    return _download(table_csv(event, report, name), _CSV, event, f"report-{number}-{name}.csv")
+    return _download(table_csv(event, report, name), CSV, event, f"report-{number}-{name}.csv")
 
 
 @require_safe
@@ -53,9 +52,8 @@ def felt_table(request: HttpRequest, id: int, level: str) -> HttpResponse:
     if level not in LEVELS:
         raise Http404("No such level")
     event = surviving_event(id)
-    return _download(felt_csv(event, level), _CSV, event, f"felt-{level}.csv")
+    return _download(felt_csv(event, level), CSV, event, f"felt-{level}.csv")
 
 
 def _download(content: bytes, content_type: str, event: Event, name: str) -> HttpResponse:
-    disposition = f'attachment; filename="jrisq-{event.kind}-{event.pk}-{name}"'
-    return HttpResponse(content, content_type, headers={"Content-Disposition": disposition})
+    return as_download(HttpResponse(content, content_type), event_file_name(event, name))

@@ -3,7 +3,7 @@
 import gzip
 from functools import lru_cache, partial
 
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBadRequest, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.utils.cache import patch_cache_control
 from django.utils.translation import get_language
 from django.views.decorators.cache import cache_control
@@ -25,9 +25,8 @@ from .._drawing.painting import paint
 from .._drawing.picture import render_picture
 from .._drawing.tiles import is_a_tile, render_tile
 from .._map.selection import surviving_event
-from .._map.state import faults_in
 from ..middleware import language_in_address
-from .common import cached_for_good, gzipped_response, report_or_404
+from .common import bad_request, cached_for_good, gzipped_response, report_or_404
 
 _HOUR_S, _FELT_TILE_S = 3600, 60
 _LAST_BLOCK = 1000
@@ -40,7 +39,7 @@ def tile(request: HttpRequest, id: int, number: int, layer: str, z: int, x: int,
     report = report_or_404(id, number)
     form = LayerForm(request.GET.dict() | {"layer": layer}, report)
     if not form.is_valid():
-        return _refusal(form)
+        return bad_request(form)
     painter = partial(paint, report, form.chosen_layer())
     return cached_for_good(HttpResponse(render_tile(painter, z, x, y), "image/png"))
 
@@ -52,7 +51,7 @@ def felt_tile(request: HttpRequest, id: int, layer: str, z: int, x: int, y: int)
         raise Http404("No such tile")
     event, form = surviving_event(id), LayerForm(request.GET.dict() | {"layer": layer}, None)
     if not form.is_valid():
-        return _refusal(form)
+        return bad_request(form)
     painter = partial(paint_felt, felt_map(event.pk), form.chosen_felt_layer() or FeltLayer())
     response = HttpResponse(render_tile(painter, z, x, y), "image/png")
     patch_cache_control(response, public=True, max_age=_FELT_TILE_S if "v" in request.GET else 0)
@@ -97,10 +96,6 @@ def towns(request: HttpRequest, row: int, col: int) -> HttpResponse:
         raise Http404("No such cell")
     found = towns_in_block(row * mesh.BLOCK_SIDE, col * mesh.BLOCK_SIDE)
     return JsonResponse(found, safe=False, json_dumps_params={"ensure_ascii": False})
-
-
-def _refusal(form: LayerForm) -> HttpResponse:
-    return HttpResponseBadRequest("\n".join(faults_in(form)), "text/plain; charset=utf-8")
 
 
 @lru_cache(maxsize=len(basemap.LEVELS))

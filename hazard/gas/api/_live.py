@@ -3,11 +3,11 @@ from dataclasses import asdict
 from django.core.exceptions import RequestDataTooBig
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework.pagination import PageNumberPagination
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from hazard.events.api._openapi import takes_a_file
+from hazard.events.api._paging import PrivateList
 from hazard.events.api.uploads import posted_content, refusal, too_large
 from hazard.events.streams import LIVE, TRAINING
 from hazard.formats import values
@@ -59,15 +59,11 @@ class Readings(GasView):
         )
 
 
-class Incidents(GasView):
-    pagination_class = PageNumberPagination
-
+class Incidents(GasView, PrivateList):
     @extend_schema(operation_id="gas_incidents_retrieve", responses=schemas.GasIncident(many=True))
     def get(self, request: Request) -> Response:
         """The latest first, 50 to a `page`."""
-        pages = self.pagination_class()
-        page = pages.paginate_queryset(Incident.objects.with_headlines(), request)
-        return pages.get_paginated_response(list(map(incident_document, page)))
+        return self.page_of(Incident.objects.with_headlines(), incident_document)
 
 
 class ReportDetail(GasView):

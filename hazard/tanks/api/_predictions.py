@@ -3,10 +3,10 @@ from functools import partial
 
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.exceptions import ParseError
-from rest_framework.pagination import PageNumberPagination
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from hazard.events.api._paging import PrivateList
 from hazard.events.api.authentication import PrivateView
 
 from ..documents import explained, find_prediction, headline_document
@@ -50,15 +50,11 @@ class Envelope(_TankView):
         return _at_the_sites_asked_for(request, envelope_outcome)
 
 
-class Earthquakes(_TankView):
-    pagination_class = PageNumberPagination
-
+class Earthquakes(_TankView, PrivateList):
     @extend_schema(operation_id="tanks_earthquakes_retrieve", responses=schemas.TankEarthquake(many=True))
     def get(self, request: Request) -> Response:
         """Those with automatic predictions: the latest first, 50 to a `page`."""
-        pages = self.pagination_class()
-        page = pages.paginate_queryset(Earthquake.objects.listed(), request)
-        return pages.get_paginated_response([headline_document(each, each.latest) for each in page])
+        return self.page_of(Earthquake.objects.listed(), lambda each: headline_document(each, each.latest))
 
 
 class PredictionDetail(_TankView):

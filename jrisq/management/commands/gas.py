@@ -1,5 +1,4 @@
-import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,6 @@ from hazard.events._telegram_rules import is_training
 from hazard.events.conditions import current_conditions
 from hazard.events.estimates import Estimate, compute_estimate
 from hazard.events.evidence import gather_evidence
-from hazard.events.health import find_problem
 from hazard.formats import values
 from hazard.formats.gas import SensorReading, read_sensor_readings
 from hazard.gas import live, risk
@@ -24,11 +22,13 @@ from hazard.science.boreholes import log_si_amplification
 
 from ...installation import prepare_database
 from .. import base
+from .._actions import ActionCommand
 from .._gas import text
 from .._gas.loading import mesh_lines
+from .._running import require_running_system
 
 
-class Command(base.ObservationsCommand):
+class Command(ActionCommand, base.ObservationsCommand):
     help = "City gas: advice on shut-off from SI sensors, and long-term risk."
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -59,13 +59,6 @@ class Command(base.ObservationsCommand):
             each.add_argument("--start", type=int, default=timezone.localdate().year, metavar="YEAR")
         for each in (generate, estimate, drill, hazard, maps):
             each.add_argument("--json", action="store_true")
-
-    def handle(self, *args: Any, **options: Any) -> None:
-        self._as_json = options.get("json")
-        try:
-            getattr(self, f"_{options['action']}")(options)
-        except ValueError as error:  # the readers', the network's and the hazard's, each with its cause
-            raise CommandError(error) from None
 
     def _generate(self, options: dict[str, Any]) -> None:
         scale = values.number("--scale", options["scale"], 0.01, 1)
@@ -100,11 +93,8 @@ class Command(base.ObservationsCommand):
         )
         if not options["play"]:
             self._report(network, live.drill_readings(network, timezone.now()), "drill")
-        elif problem := find_problem():
-            raise CommandError(
-                f"the system is not running ({problem}): start `jrisq serve` with the same settings"
-            )
         else:
+            require_running_system()
             self._print({"drill": live.start_drill(speed).pk}, ["The drill has started. Watch it at /gas/."])
 
     def _hazard(self, options: dict[str, Any]) -> None:
@@ -175,6 +165,3 @@ class Command(base.ObservationsCommand):
     ) -> None:
         document = {"kind": kind} | assessment_document(live.assess(network, readings, intensity))
         self._print(document, text.report_lines(document))
-
-    def _print(self, document: Any, lines: Iterable[str]) -> None:
-        self.stdout.write(json.dumps(document, ensure_ascii=False) if self._as_json else "\n".join(lines))

@@ -5,11 +5,11 @@ from django.core.management import CommandError, CommandParser
 from tqdm import tqdm
 
 from hazard.events._telegram_rules import is_training
-from hazard.events.health import find_problem
 from hazard.events.models import Event
 from hazard.events.playback import play, replay_steps
 from hazard.events.reporting import events_awaiting_a_report
 
+from .._running import require_running_system
 from ..base import ObservationsCommand
 
 _LAST_REPORT_TIMEOUT_S = 60
@@ -28,10 +28,7 @@ class Command(ObservationsCommand):
         if not options["speed"] > 0:
             raise CommandError("--speed must be above 0")
         messages = self.read_placed_messages(options)
-        if problem := find_problem():
-            raise CommandError(
-                f"the system is not running ({problem}): start `jrisq serve` with the same settings"
-            )
+        require_running_system()
         kind = "drill" if is_training(messages) else "replay"
         steps = replay_steps(messages)
         receipts = tqdm(

@@ -1,5 +1,3 @@
-import json
-from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,12 +17,12 @@ from hazard.tanks.outcomes import envelope_outcome, read_earthquake, scenario_ou
 from hazard.tanks.recorded import recorded_outcome
 
 from ...installation import prepare_database
-from .. import base
+from .._actions import ActionCommand
 from .._tanks import choosing, text
 from .._waveform_files import Measured
 
 
-class Command(base.Command):
+class Command(ActionCommand):
     help = "Oil tanks: long-period ground motion, and the sloshing that it causes."
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -58,13 +56,6 @@ class Command(base.Command):
         generate.add_argument("--per-site", type=int, default=8, metavar="N")
         for each in actions.choices.values():
             each.add_argument("--json", action="store_true")
-
-    def handle(self, *args: Any, **options: Any) -> None:
-        self._as_json = options["json"]
-        try:
-            getattr(self, f"_{options['action']}")(options)
-        except ValueError as error:  # the readers' and the science's, each with its cause
-            raise CommandError(error) from None
 
     def _scenario(self, options: dict[str, Any]) -> None:
         outcome = scenario_outcome(_earthquake(options), choosing.chosen_stock(options))
@@ -118,9 +109,6 @@ class Command(base.Command):
         prepare_database()
         count = generate_demo_tanks(per_site)
         self._print({"tanks": count, "is_generated": True}, [f"{count:,} generated tanks. None is real."])
-
-    def _print(self, document: Any, lines: Iterable[str]) -> None:
-        self.stdout.write(json.dumps(document, ensure_ascii=False) if self._as_json else "\n".join(lines))
 
 
 def _earthquake(options: dict[str, Any]) -> Earthquake:
