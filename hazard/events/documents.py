@@ -11,7 +11,8 @@ from hazard.inventory.models import Municipality, Prefecture, Region
 from hazard.science import mesh
 from hazard.science.fragility import BUILDING_CLASSES, STRUCTURES
 
-from .estimates import Estimate, out_of_line_reason
+from ._summary import out_of_line_reason
+from .estimates import Estimate
 from .ground_motion import shown_intensities
 from .placement import POSITION_FLAGS
 from .published import PublishedReport

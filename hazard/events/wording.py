@@ -11,7 +11,7 @@ from hazard.inventory.places import areas_by_code
 from hazard.inventory.provenance import percentage
 from hazard.science import scale
 
-from .estimates import stronger_rejection
+from ._summary import stronger_rejection
 from .models import Event, Kind
 from .rounding import approximate, written_range
 
