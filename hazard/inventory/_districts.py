@@ -10,7 +10,11 @@ def _district(last_letters: str = "郡", after_town: str = "") -> re.Pattern[str
     return re.compile(rf"^(.{{2,3}}?[都道府県])?.{{1,4}}?[{last_letters}](?=.+[町村]{after_town})")
 
 
-_IN_A_WHOLE_NAME, _IN_AN_ADDRESS = _district(after_town="$"), _district("郡島")
+_IN_ANY_TEXT, _IN_A_WHOLE_NAME, _IN_AN_ADDRESS = _district(), _district(after_town="$"), _district("郡島")
+
+
+def without_district(text: str) -> str:
+    return _IN_ANY_TEXT.sub(r"\1", text)
 
 
 def whole_name_without_district(name: str) -> str:

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from hazard.formats import values
 from hazard.formats.names import station_key
 
+from ._districts import without_district
 from .datasets import current_dataset, recent_dataset
 from .gazetteer import gazetteer_of
 from .models import Dataset, Locality, Municipality, PostalCode, Prefecture
@@ -22,7 +23,6 @@ NATION = ""  # its code: every other code starts with it, as a municipality's do
 _NATION_NAMES = ("全国", "日本", "Japan", "All Japan", "nation", "nationwide")
 _ENGLISH_SUFFIX = re.compile(r" (City|Town|Village)$")
 _NOT_IN_KEYS = re.compile(r"[-,、・'()\u0304\u0302]")  # the last two are the marks on long vowels
-_DISTRICT = re.compile(r"^(.{2,3}[都道府県])?.{1,4}郡(?=.+[町村])")
 _DIGITS = re.compile(r"[0-9]+")
 
 
@@ -105,17 +105,17 @@ class _Directory:
         return [area] if area else []
 
     def by_name(self, key: str) -> list[Area]:
-        without_district = _DISTRICT.sub(r"\1", key)
+        shortened = without_district(key)
         tests = (
             lambda full, stems: key in full or key in stems,
-            lambda full, stems: without_district in full or re.sub("[町村]$", "", without_district) in stems,
+            lambda full, stems: shortened in full or re.sub("[町村]$", "", shortened) in stems,
             lambda full, stems: any(spelling.startswith(key) for spelling in full),
             lambda full, stems: any(key in spelling for spelling in full),
         )
         for test in tests:
             if found := [area for area, full, stems in self._names if test(full, stems)]:
                 return _once_each([*found, *self._former_towns(key)])
-        return self._starting_an_address(key) or self._starting_an_address(without_district)
+        return self._starting_an_address(key) or self._starting_an_address(shortened)
 
     def _former_towns(self, key: str) -> list[Area]:
         """那珂川町 is a town in Tochigi, and until 2018 was one in Fukuoka too."""
