@@ -18,6 +18,7 @@ _READINGS = re.compile(rb"POST /api/v1/(observations|gas/readings)/")
 _PICTURES = re.compile(rb"GET /events/[^ ?]*\.png")
 _PAGES = re.compile(rb"GET /(events/\d+/|m/(\d+/)?)?[ ?]")
 _GIS = re.compile(rb"[A-Z]+ /(ows|events/[^ ?]*\.(tif|gpkg|geojson|kml|csv|pdf))")
+_UPLOADS = re.compile(rb"[A-Z]+ /admin/[^ ?]*/load/")  # the proxy passes these on as they come
 _GIVES_WAY_S = 0.5
 _CONTENT_LENGTH = re.compile(rb"\r\ncontent-length: *(\d{1,9})")
 _LANE_THREADS = 2
@@ -44,6 +45,7 @@ class Lanes:
         self._ordinary = ordinary
         self._readings, self._crowd = ThreadPoolExecutor(_LANE_THREADS), ThreadPoolExecutor(_LANE_THREADS)
         self._gis = ThreadPoolExecutor(2 * _LANE_THREADS)  # downloads take two at most
+        self._uploads = ThreadPoolExecutor(_LANE_THREADS)
         # These only compute, so a second thread would just compete for the interpreter.
         self._pages, self._pictures = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
         self._slow = ThreadPoolExecutor(most_waiting)  # these only wait, and hold no database connection
@@ -65,6 +67,8 @@ class Lanes:
             return _counted(future, self._waiting_pictures)
         if _PAGES.match(start):
             return self._pages.submit(self._handle_after_the_batch, handle, connection)
+        if _UPLOADS.match(start):
+            return self._uploads.submit(handle, connection)
         if _GIS.match(start):
             return self._gis.submit(self._handle_after_the_batch, handle, connection)
         if not _OF_THE_CROWD.match(start):
@@ -79,15 +83,8 @@ class Lanes:
 
     def shutdown(self, **options: bool) -> None:
         self._is_open = False
-        for pool in (
-            self._ordinary,
-            self._readings,
-            self._pages,
-            self._pictures,
-            self._gis,
-            self._slow,
-            self._crowd,
-        ):
+        lanes = self._readings, self._pages, self._pictures, self._gis, self._uploads
+        for pool in (self._ordinary, *lanes, self._slow, self._crowd):
             pool.shutdown(**options)
 
     def _handle_after_the_batch(self, handle: Callable[[Any], Any], connection: Any) -> Any:

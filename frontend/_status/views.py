@@ -51,4 +51,4 @@ def status_page(request: HttpRequest) -> HttpResponse:
         "lacks_a_worker": any(not row["alive"] for _name, row in named["workers"]),
         "now": timezone.now(),
     }
-    return shared_briefly(render(request, "frontend/status.html", context | named), vary=["Cookie"])
+    return shared_briefly(render(request, "frontend/status.html", context | named))

@@ -1,5 +1,4 @@
 import gzip
-from collections.abc import Sequence
 from functools import lru_cache
 
 from django.forms import Form
@@ -11,17 +10,19 @@ from hazard.events.published import PublishedReport, open_report
 
 from .._map.state import faults_in
 
-_YEAR_S = 365 * 24 * 3600
+_YEAR_S, _GRACE_S = 365 * 24 * 3600, 3
 
 
-def report_or_404(event_id: int, number: int) -> PublishedReport:
+def report_or_404(event_id: int, number: int, *, may_linger: bool = False) -> PublishedReport:
+    """With `may_linger` it asks the database nothing, and can give one that has since been thinned."""
+    find = _report_id if may_linger else _report_id.__wrapped__
     try:
-        return open_report(_report_id(event_id, number))
+        return open_report(find(event_id, number))
     except Report.DoesNotExist:
         raise Http404("No such report") from None
 
 
-@lru_cache(maxsize=256)  # so that a tile asks the database nothing
+@lru_cache(maxsize=256)
 def _report_id(event_id: int, number: int) -> int:
     return Report.objects.values_list("pk", flat=True).get(event_id=event_id, number=number)
 
@@ -36,11 +37,13 @@ def cached_for_good(response: HttpResponse) -> HttpResponse:
     return response
 
 
-def shared_briefly(response: HttpResponse, seconds: int = 1, vary: Sequence[str] = ()) -> HttpResponse:
-    """A proxy may give one copy to a crowd. A browser asks every time."""
-    patch_cache_control(response, public=True, max_age=0, s_maxage=seconds)
-    if vary:
-        patch_vary_headers(response, vary)
+def shared_briefly(
+    response: HttpResponse,
+    seconds: int = 1,
+) -> HttpResponse:
+    """A proxy may give one copy of a page to a crowd, and go on doing so while it fetches the next."""
+    patch_cache_control(response, public=True, max_age=0, s_maxage=seconds, stale_while_revalidate=_GRACE_S)
+    patch_vary_headers(response, ["Cookie"])  # which may choose the language
     return response
 
 

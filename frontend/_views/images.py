@@ -36,7 +36,7 @@ _LAST_BLOCK = 1000
 def tile(request: HttpRequest, id: int, number: int, layer: str, z: int, x: int, y: int) -> HttpResponse:
     if layer not in QUANTITIES or not is_a_tile(z, x, y):
         raise Http404("No such tile")
-    report = report_or_404(id, number)
+    report = report_or_404(id, number, may_linger=True)
     form = LayerForm(request.GET.dict() | {"layer": layer}, report)
     if not form.is_valid():
         return bad_request(form)

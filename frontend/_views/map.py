@@ -5,6 +5,7 @@ import re
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.utils.cache import add_never_cache_headers
+from django.views.decorators.cache import cache_control
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
@@ -30,15 +31,16 @@ def map_page(request: HttpRequest, id: int | None = None) -> HttpResponse:
     request.GET = request.GET.copy()
     is_as_heard = request.GET.pop("v", None) == [selection.version]
     response = render(request, "frontend/map/page.html", panel_context(selection, search, request.GET))
-    return shared_briefly(response, _VERSION_KEPT_S if is_as_heard else 1, vary=["Cookie"])
+    return shared_briefly(response, _VERSION_KEPT_S if is_as_heard else 1)
 
 
 @require_safe
+@cache_control(public=True, max_age=0, s_maxage=1)
 def pulse(request: HttpRequest) -> HttpResponse:
     if not re.fullmatch("[0-9]{0,18}", event := request.GET.get("event", "")):
         raise Http404("No such event")
     selection = select(int(event) if event else None, EventSearchForm(request.GET).chosen())
-    return shared_briefly(JsonResponse({"version": selection.version, "timeMs": selection.time_ms}))
+    return JsonResponse({"version": selection.version, "timeMs": selection.time_ms})
 
 
 @require_safe

@@ -59,7 +59,7 @@ def phone_page(request: HttpRequest, id: int | None = None) -> HttpResponse:
     if token or view["find"]:  # these tell where a reader lives
         add_never_cache_headers(response)
         return response
-    return shared_briefly(response, vary=["Cookie"])
+    return shared_briefly(response)
 
 
 def _report_context(

@@ -35,6 +35,7 @@ def numbers():
 def test_the_first_the_final_the_cited_and_one_a_minute_stay_and_pages_cope(old_event, command, api, client):
     cited, final = Report.objects.get(number=7), api.latest()
     Mail.objects.create(kind="first", event=old_event, report=cited, priority=0, due_at=timezone.now())
+    assert client.get(f"/m/{old_event.pk}/?report=2").status_code == 200
     assert command("thin", 101) == "Reports deleted: 0\n"
     assert (command("thin", 99, "--dry-run"), len(numbers())) == ("Reports that would be deleted: 4\n", 9)
     assert (command("thin", 99), numbers()) == ("Reports deleted: 4\n", [1, 3, 5, 7, 9])
@@ -45,6 +46,7 @@ def test_the_first_the_final_the_cited_and_one_a_minute_stay_and_pages_cope(old_
     assert "Report 7 of 9" in page.text
     assert page.context["timeline"]["charts"][0].value == "21"
     assert "There is no such report" in client.get(f"/events/{old_event.pk}/?report=2").text
+    assert client.get(f"/m/{old_event.pk}/?report=2").status_code == 404
     api.post(shock(SENDAI, 4)[-3:])
     assert numbers()[-1] == 10
 
