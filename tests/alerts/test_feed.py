@@ -138,10 +138,10 @@ def test_it_backs_off_obeys_retry_after_and_the_site_says_so(jma, follow, client
     jma.mishaps[SHORT] = [500, "cut", 500, 500, 429]
     waits_s = [round((follow(6).due_at - timezone.now()).total_seconds(), -1) for _ in range(5)]
     assert waits_s == [40, 80, 160, 300, 900]
-    assert all("new earthquakes may be missing" in client.get(page).text for page in ("/", "/m/"))
+    assert all("No news is coming from JMA" in client.get(page).text for page in ("/", "/m/"))
     assert follow(14).failures == 5
     assert follow(2).failures == 0
-    assert "new earthquakes may be missing" not in client.get("/").text
+    assert "No news is coming from JMA" not in client.get("/").text
 
 
 def test_after_downtime_it_catches_up_from_the_long_feed_and_mails_only_news(

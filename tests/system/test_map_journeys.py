@@ -82,7 +82,7 @@ def test_layers_tables_and_cells_and_a_link_that_reproduces_them(browser, sendai
     expect(page.locator("#picked h2")).to_have_text("Sendai City, Miyagi")
     expect(page.locator(".leaflet-picked-pane path")).to_have_count(1)
     page.locator("#map").scroll_into_view_if_needed()
-    spot = page.locator(".place-name span", has_text="Sendai").bounding_box()
+    spot = wait_for(page.locator(".place-name span", has_text="Sendai").bounding_box)  # None during a redraw
     page.mouse.click(spot["x"] + spot["width"] / 2, spot["y"] + spot["height"] / 2)
     expect(page.locator("#picked")).to_contain_text(
         re.compile(r"Cell 5740\d{6}.*PGV.*AVS30.*Wood.*Steel", re.DOTALL)
