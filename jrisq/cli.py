@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 from contextlib import ExitStack
+from importlib.metadata import version
 from typing import Any
 
 from django.core.exceptions import ImproperlyConfigured
@@ -12,6 +13,7 @@ from django.core.management import execute_from_command_line
 from django.db import OperationalError
 
 from .home import home_folder
+from .services._system_packages import require_system_packages
 from .services.selection import private_servers
 from .services.server import ServiceError
 
@@ -56,6 +58,9 @@ def main() -> None:
     if arguments in ([], ["-h"], ["--help"]):
         print(_USAGE)
         return
+    if arguments in (["--version"], ["version"]):
+        print(f"jrisq {version('jrisq')}")
+        return
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "jrisq.settings")
     # The matrices here are tiny, and idle BLAS threads spin on the cores that reports need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -78,10 +83,12 @@ def main() -> None:
 
 
 def _run(arguments: list[str]) -> None:
+    needs_servers = arguments[0] not in _WITHOUT_SERVERS and not {"-h", "--help"} & set(arguments)
+    servers = private_servers(home_folder()) if needs_servers else []
+    require_system_packages(servers)
     with ExitStack() as stack:
-        if arguments[0] not in _WITHOUT_SERVERS and not {"-h", "--help"} & set(arguments):
-            for server in private_servers(home_folder()):
-                stack.enter_context(server.in_use())
+        for server in servers:
+            stack.enter_context(server.in_use())
         from django.conf import settings
 
         settings.INSTALLED_APPS  # noqa: B018  (Django would hide a bad setting behind "unknown command")

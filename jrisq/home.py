@@ -15,6 +15,15 @@ def home_folder() -> Path:
     return home
 
 
+def _keep_caches_in(home: Path) -> None:
+    """A service's user may be able to write nowhere else, and Numba then refuses to be imported."""
+    if not os.access(Path(__file__).parents[1] / "hazard" / "science", os.W_OK):
+        os.environ.setdefault("NUMBA_CACHE_DIR", str(home / "cache" / "numba"))
+    if not os.access(os.path.expanduser("~"), os.W_OK):  # noqa: PTH111  (Path.home may raise)
+        os.environ.setdefault("MPLCONFIGDIR", str(home / "cache" / "matplotlib"))
+        os.environ.setdefault("XDG_CACHE_HOME", str(home / "cache"))  # for Fontconfig, which it asks
+
+
 def stored_secret(path: Path, byte_count: int) -> str:
     """A random secret, made once even when two commands start together, and readable by its owner only."""
     if not path.exists():

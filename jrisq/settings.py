@@ -12,7 +12,7 @@ from django.core.exceptions import ImproperlyConfigured
 from hazard.formats.text import MAX_BYTES
 
 from ._security.settings import security_settings
-from .home import home_folder, stored_secret
+from .home import _keep_caches_in, home_folder, stored_secret
 from .mail_settings import smtp_settings
 from .services.selection import server_url
 
@@ -34,6 +34,7 @@ def _number(variable: str, default: float, lowest: float = 0, highest: float = m
 gc.set_threshold(50_000)
 
 JRISQ_HOME = home_folder()
+_keep_caches_in(JRISQ_HOME)
 JRISQ_TRIGGER_STATIONS = math.ceil(_number("JRISQ_TRIGGER_STATIONS", 3, lowest=1))
 JRISQ_TRIGGER_INTENSITY = _number("JRISQ_TRIGGER_INTENSITY", 2.5)
 JRISQ_TRIGGER_WINDOW_S = _number("JRISQ_TRIGGER_WINDOW_S", 60)

@@ -4,7 +4,7 @@ import shutil
 import signal
 import subprocess
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 from urllib.parse import quote
 
 import psycopg
@@ -79,20 +79,44 @@ def client_program(name: str, server_major_version: int) -> str:
     raise ServiceError(f"{name} is not installed: apt-get install postgresql-client-{server_major_version}")
 
 
+class _Installed(NamedTuple):
+    programs: Path
+    version: str | None  # known for Debian's packages only
+    has_postgis: bool
+
+
+def _installations() -> list[_Installed]:
+    """Debian's, newest first, or else the one on PATH."""
+    debian = {path.parts[-3]: path.parent for path in Path("/usr/lib/postgresql").glob("*/bin/initdb")}
+    if not debian and (initdb := shutil.which("initdb")):
+        programs = Path(initdb).resolve().parent
+        return [_Installed(programs, None, _may_have_postgis(programs))]
+    return [
+        _Installed(debian[own], own, Path(f"/usr/share/postgresql/{own}/extension/postgis.control").exists())
+        for own in sorted(debian, key=float, reverse=True)
+    ]
+
+
+def _may_have_postgis(programs: Path) -> bool:
+    try:
+        shared = subprocess.check_output([programs / "pg_config", "--sharedir"], text=True).strip()
+    except (OSError, subprocess.CalledProcessError):  # Fedora packages it apart
+        shared = "/usr/share/pgsql"
+    extensions = Path(shared) / "extension"
+    return not extensions.is_dir() or (extensions / "postgis.control").exists()
+
+
 def _find_programs(version_file: Path) -> Path:
     """The folder of the PostgreSQL that made the cluster, or of the newest one that has PostGIS."""
     wanted = version_file.read_text().strip() if version_file.exists() else None
     if chosen := os.environ.get("JRISQ_POSTGRES_BIN"):
         return Path(chosen)
-    debian = {path.parts[-3]: path.parent for path in Path("/usr/lib/postgresql").glob("*/bin/initdb")}
-    for version in sorted(debian, key=float, reverse=True):
-        has_postgis = Path(f"/usr/share/postgresql/{version}/extension/postgis.control").exists()
-        if has_postgis and wanted in (None, version):
-            return debian[version]
-    if not debian and (initdb := shutil.which("initdb")):
-        return Path(initdb).resolve().parent
+    for programs, version, has_postgis in _installations():
+        if has_postgis and (version is None or wanted in (None, version)):
+            return programs
     if wanted:
         raise ServiceError(
-            f"The private database needs PostgreSQL {wanted} with PostGIS, which is not installed"
+            f"The private database needs PostgreSQL {wanted} with PostGIS, which is not installed: "
+            f"apt-get install postgresql-{wanted} postgresql-{wanted}-postgis-3"
         )
     raise ServiceError(f"PostgreSQL with PostGIS is not installed: {_INSTALL}")
