@@ -45,8 +45,8 @@ class Supervisor:
         self._listener, self._port = listener, listener.getsockname()[1]
         self.address = f"http://{_LOOPBACK}:{self._port}/"
         self._worker_name = f"jrisq-{self._port}@{socket.gethostname()}"
-        celery = ["celery", "--app=jrisq.celery", "--quiet"]
-        worker = [*celery, "worker", "--without-gossip", "--without-mingle", "--without-heartbeat"]
+        worker = ["celery", "--app=jrisq.celery", "--quiet", "worker"]
+        worker += ["--without-gossip", "--without-mingle", "--without-heartbeat"]
         self._commands = {
             "worker": [*worker, f"--hostname={self._worker_name}", "--queues=celery", "--concurrency=2"],
             "mail worker": [*worker, f"--hostname=mail-{self._worker_name}", "--queues=mail", "--pool=solo"],
@@ -62,7 +62,9 @@ class Supervisor:
                 f"--worker-connections={_allow_connections()}", "--graceful-timeout=3",
                 "--log-level=warning", "--no-control-socket",
             ],
-            "scheduler": [*celery, "beat", "--scheduler=celery.beat:Scheduler"],
+            "scheduler": [
+                "celery", "--app=jrisq._scheduler", "--quiet", "beat", "--scheduler=celery.beat:Scheduler",
+            ],
         }  # fmt: skip
         if feed_url:
             self._commands["feed follower"] = ["jrisq", "follow", f"--url={feed_url}"]

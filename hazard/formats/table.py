@@ -177,12 +177,12 @@ def count_lines(text: str) -> int:
 
 def _find(text: str, known: Headings, required: Sequence[str]) -> Table | None:
     lines = list(islice(io.StringIO(text[:_PIECE_CHARACTERS], newline=""), _MAX_LINES_ABOVE_HEADER))
-    found = []
+    found, needed = [], {column: patterns for column, patterns in known.items() if column in required}
     for delimiter in _DELIMITERS:
         above: list[list[str]] = []
         for number, line in enumerate(lines, 1):
             headings = [cell.strip() for cell in _split_alone(line, delimiter)]
-            if set(required) <= matching_columns(headings, known).keys():
+            if set(required) <= matching_columns(headings, needed).keys():
                 columns, start = find_columns(headings, known), sum(map(len, lines[:number]))
                 found.append(Table(text, delimiter, headings, columns, above, start, len(text), number + 1))
                 break

@@ -5,6 +5,7 @@ import json
 import lzma
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,9 +24,10 @@ from hazard.science.raster import cells_inside
 
 from .blocks import CellTable, save_blocks
 from .bulk import copy_rows
-from .grid import grid_of
+from .grid import cache_grid
 from .methods import import_method
 from .models import Dataset, Layer, Locality, Municipality, PostalCode, Prefecture, TownList
+from .provenance import MESH_LAYERS
 
 _PEOPLE_SIGMA_CELLS, _SETTLEMENT_SIGMA_CELLS = 4, 12
 
@@ -49,7 +51,6 @@ def load_starter_data() -> Dataset:
         dataset = Dataset.objects.create(name="Starter data", is_current=True)
         for percent in _load(dataset):
             bar.update(percent)
-        grid_of(dataset)
         bar.update(100 - bar.n)
     return dataset
 
@@ -71,19 +72,22 @@ def _load(dataset: Dataset) -> Iterator[float]:
     areas = [_Area(feature["properties"], shape(feature["geometry"])) for feature in features]
     municipalities = [area for area in areas if len(area.properties["code"]) == 5]
     _save_regions([area for area in areas if len(area.properties["code"]) == 2], municipalities)
-    yield 5
     towns = [_Town(code, name, float(lat), float(lon)) for code, name, lat, lon in _read_rows("towns.csv.xz")]
-    _save_localities(towns, municipalities)
-    copy_rows(PostalCode, ["code", "locality_id", "town"], _read_rows("postal.csv.xz"))
-    yield 12
-    parts = []
-    for area in municipalities:
-        parts.append(cells_inside(area.boundary))
-        yield 15 / len(municipalities)
-    table = _derive_mesh(municipalities, parts, towns)
-    yield 23
-    for share in save_blocks(dataset, table):
-        yield 30 * share
+    inside = {area.properties["code"]: area.boundary.point_on_surface() for area in municipalities}
+    yield 10
+    # The mesh is worked out, and later cached, while this thread writes to the database.
+    with ThreadPoolExecutor(1) as helper:
+        deriving = helper.submit(_derive_mesh, municipalities, towns)
+        _save_localities(towns, inside)
+        yield 15
+        copy_rows(PostalCode, ["code", "locality_id", "town"], _read_rows("postal.csv.xz"))
+        yield 10
+        table = deriving.result()
+        yield 20
+        caching = helper.submit(cache_grid, dataset, table)
+        for share in save_blocks(dataset, table):
+            yield 44 * share
+        caching.result()
 
 
 def _save_regions(prefectures: list[_Area], municipalities: list[_Area]) -> None:
@@ -97,7 +101,7 @@ def _save_regions(prefectures: list[_Area], municipalities: list[_Area]) -> None
     )
 
 
-def _save_localities(towns: list[_Town], municipalities: list[_Area]) -> None:
+def _save_localities(towns: list[_Town], inside_of: dict[str, shapely.Point]) -> None:
     points: dict[str, dict[str, list[tuple[float, float]]]] = defaultdict(lambda: defaultdict(list))
     rows = list(_read_rows("localities.csv.xz"))
     city_of = {code: municipality for code, municipality, _ in rows}
@@ -106,11 +110,10 @@ def _save_localities(towns: list[_Town], municipalities: list[_Area]) -> None:
         # A designated city holds the towns of all its wards too.
         for code in {town.locality, city_of[town.locality]}:
             points[code][keys[town.name]].append((town.lat, town.lon))
-    boundaries = {area.properties["code"]: area.boundary for area in municipalities}
     localities = []
     for code, municipality, name in rows:
         centres = {key: _middle_point(members) for key, members in points[code].items() if key}
-        inside = boundaries[municipality].point_on_surface()
+        inside = inside_of[municipality]
         lat, lon = _middle_point(list((centres or {"": (inside.y, inside.x)}).values()))
         localities.append(Locality(code, municipality, name, Point(lon, lat, srid=4326), centres))
     Locality.objects.bulk_create(localities)
@@ -124,9 +127,8 @@ def _middle_point(points: list[tuple[float, float]]) -> tuple[float, float]:
     return min(points, key=lambda point: (point[0] - lat) ** 2 + (point[1] - lon) ** 2)
 
 
-def _derive_mesh(
-    municipalities: list[_Area], parts: list[tuple[NDArray, NDArray]], towns: list[_Town]
-) -> CellTable:
+def _derive_mesh(municipalities: list[_Area], towns: list[_Town]) -> CellTable:
+    parts = [cells_inside(area.boundary) for area in municipalities]
     # A centre on a shared border goes to the lower code.
     keys, first = np.unique(np.concatenate([rows << 16 | cols for rows, cols in parts]), return_index=True)
     rows, cols = keys >> 16, keys & 0xFFFF
@@ -145,10 +147,12 @@ def _derive_mesh(
     settlement = proxies.blur_onto_cells(*points, rows, cols, _SETTLEMENT_SIGMA_CELLS)
     arrays = {
         "municipality": np.array([int(area.properties["code"]) for area in municipalities], np.uint16)[owner],
-        "avs30_m_s": proxies.avs30_m_s(_elevation_m(rows, cols), settlement).round(),
+        "avs30_m_s": proxies.avs30_m_s(_elevation_m(rows, cols), settlement).round().astype(np.float32),
         "day_population": people,
         "night_population": people,
         "buildings": np.outer(buildings, proxies.BUILDING_SHARES.astype(np.float32)),
+        "ward": np.zeros(len(rows), np.uint16),
+        "parts": np.zeros((len(rows), len(MESH_LAYERS)), np.uint16),
     }
     return CellTable(mesh.Cells.from_sorted(rows, cols), arrays)
 
