@@ -12,7 +12,7 @@ from django.utils import timezone
 from hypothesis import settings as hypothesis_settings
 
 from hazard.events.models import Event
-from hazard.events.reporting import events_awaiting_a_report, finalise_quiet_events, publish_report
+from hazard.events.reporting import events_awaiting_a_report, finalise_quiet_events, publish_report, warm_up
 from hazard.events.tokens import issue_token
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.grid import grid_of
@@ -24,6 +24,22 @@ from .running import REFERENCE_DATA
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection_modifyitems(config, items):
+    yield
+    if hasattr(config, "workerinput"):
+        items.sort(key=turn_of)
+
+
+def turn_of(item):
+    """In parallel, one process takes the site's tests, and so loads the starter data. The other starts with
+    tests that need not wait for those. Short tests go last, so that neither is left to finish alone."""
+    groups = [marker.args[0] for marker in item.iter_markers("xdist_group")]
+    needs_database = {"copy_database", "db"} & set(item.fixturenames) or item.get_closest_marker("django_db")
+    is_long = groups or "reference" in item.fixturenames
+    return "site" not in groups, bool(needs_database or groups), not is_long
 
 
 @pytest.fixture(scope="session")
@@ -40,14 +56,19 @@ def copy_database(django_db_blocker):
 
     def copy_database(name):
         with alone() as server:
-            server.execute(f"CREATE DATABASE {name} TEMPLATE jrisq")
+            strategy = "STRATEGY FILE_COPY" if server.info.server_version >= 150_000 else ""
+            server.execute(f"CREATE DATABASE {name} TEMPLATE jrisq {strategy}")
         return server_url + name
 
     with ExitStack() as stack:
         for server in private_servers(settings.JRISQ_HOME):
             stack.enter_context(server.in_use())
-        with alone(), django_db_blocker.unblock():
+        with alone() as server, django_db_blocker.unblock():
+            for safeguard in ("fsync", "full_page_writes"):  # against a power cut, which ends the tests too
+                server.execute(f"ALTER SYSTEM SET {safeguard} = off")
+            server.execute("SELECT pg_reload_conf()")
             prepare_database()
+            warm_up()  # or every process that starts before Numba's cache is written would compile too
             connection.close()
         yield copy_database
 

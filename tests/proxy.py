@@ -4,6 +4,7 @@ import os
 import shutil
 import ssl
 import subprocess
+import sys
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
@@ -45,7 +46,7 @@ class Proxy:
             temporary = "".join(f"{kind}_temp_path {folder}/{kind};" for kind in kinds)
             user = "" if os.geteuid() else "user root;"
             (folder / "nginx.conf").write_text(_MAIN.format(folder=folder, temporary=temporary, user=user))
-            program = shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")
+            program = shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin:{sys.prefix}/bin")
             assert program, "nginx is not installed: apt-get install nginx"
             with subprocess.Popen([program, "-e", self.log, "-c", folder / "nginx.conf"]) as nginx:
                 try:

@@ -53,8 +53,9 @@ def values(name, place):
     """A layer's values in the dataset in use: in a mesh, or in a prefecture, municipality or ward."""
     grid = grid_of(current_dataset())
     if len(place) in (2, 5):
-        codes = grid.municipality_of(np.arange(len(grid.cols)))
-        return getattr(grid, name)[np.char.startswith(codes, place) | (grid.ward == int(place))]
+        runs_inside = np.char.startswith(grid.municipality_codes, place)[grid.run_municipalities]
+        is_inside = np.repeat(runs_inside, np.diff(grid.run_starts))
+        return getattr(grid, name)[is_inside | (grid.ward == int(place))]
     row, col, side = mesh.parse_code(place)
     cells = grid.cells.index_of(row + np.arange(side)[:, None], col + np.arange(side))
     return getattr(grid, name)[cells[cells >= 0]]

@@ -36,6 +36,10 @@ class Browser:
         page.goto(self.address + path if path else "about:blank")
         return page
 
+    def close_pages(self):
+        for context in self._browser.contexts:
+            context.close()
+
     def _note_message(self, message):
         if all(part in message.location["url"] + message.text for part in _REFUSED_FORM):
             return

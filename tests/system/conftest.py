@@ -40,8 +40,16 @@ def site(installation):
         yield site
 
 
-@pytest.fixture
-def browser(site):
+@pytest.fixture(scope="module")
+def chromium(site):
     with Browser(site.address) as browser:
         yield browser
-    assert browser.faults == []
+
+
+@pytest.fixture
+def browser(chromium):
+    """Each page has cookies, storage and a cache of its own, so tests share nothing but the process."""
+    chromium.faults = []
+    yield chromium
+    chromium.close_pages()
+    assert chromium.faults == []
