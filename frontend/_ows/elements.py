@@ -6,7 +6,7 @@ from defusedxml import ElementTree
 
 from .parameters import OwsError
 
-MOST_BYTES = 1 << 17
+MOST_BYTES = 1 << 16
 
 _DEEPEST = 64
 

@@ -19,9 +19,7 @@ class _Packages(NamedTuple):
 
 _PACKAGES = {
     "GDAL": _Packages("gdal-bin", "gdal", "gdal"),
-    "GEOS": _Packages(
-        "gdal-bin", "geos", "geos"
-    ),  # its own Debian package is named differently in each release
+    "GEOS": _Packages("gdal-bin", "geos", "geos"),  # Debian renames its own package in each release
     "PostgreSQL": _Packages("postgresql", "postgresql-server", "postgresql"),
     "PostGIS": _Packages("postgresql-postgis", "postgis", "postgis"),
     "Redis": _Packages("redis-server", "valkey", "redis"),

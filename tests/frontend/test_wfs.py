@@ -251,7 +251,7 @@ def test_nothing_can_be_changed_and_a_missing_feature_is_not_found(db, client):
     client.handler.enforce_csrf_checks = True
     body = '<Transaction service="WFS" version="2.0.0"><Delete typeName="stations"/></Transaction>'
     assert fault_of(client.post("/ows", body, "text/xml")) == (400, "OperationNotSupported")
-    assert fault_of(client.post("/ows", " " * 200_000, "text/xml")) == (400, UNREAD)
+    assert client.post("/ows", " " * 200_000, "text/xml").status_code == 413
     assert fault_of(client.delete("/ows?service=WFS")) == (405, "OperationNotSupported")
     assert fault_of(client.get("/ows", GET | {"storedquery_id": BY_ID, "id": "stations.x"})) == (
         404,
