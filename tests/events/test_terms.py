@@ -159,6 +159,7 @@ def test_terms_from_the_catalogue_reach_the_noto_telegram(command, estimate, ref
     assert all(station["name"] for station in stations["silent"])
 
 
+@pytest.mark.slow
 def test_the_targets_hold_on_iburi_and_suruga_bay(command, reference):
     files = [reference / "events" / name for name in ("2018-iburi.csv", "history.csv.gz")]
     options = ["--stations", reference / "stations/code_p.dat", "--json"]

@@ -10,6 +10,7 @@ from .conftest import total, values
 pytestmark = pytest.mark.usefixtures("own_cache")
 
 
+@pytest.mark.slow
 def test_every_boundary_and_census_file(load, reference):
     census = reference / "census"
     outcome = load("boundaries", reference / "boundaries")

@@ -13,6 +13,7 @@ pytestmark = pytest.mark.xdist_group("site")
 NAHA, DAY_S = (26.21, 127.68), 86_400
 
 
+@pytest.mark.slow
 def test_running_workers_take_a_loaded_version_and_a_killed_load_leaves_nothing(
     site, token, installation, outside_servers, write, browser
 ):

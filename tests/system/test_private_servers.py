@@ -18,6 +18,7 @@ from tests.running import CHECKOUT, Installation, processes_of, wait_for
 
 
 @pytest.mark.xdist_group("demo")
+@pytest.mark.slow
 def test_the_demo_from_nothing_through_a_crash_to_ctrl_c(tmp_path, write):
     installation = Installation(
         tmp_path / ("a folder with spaces, 日本語 and a long name " * 3).strip() / "home"
