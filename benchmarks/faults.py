@@ -63,6 +63,7 @@ def run(telegram: bytes, installation: Installation) -> None:
 
         def trial(name: str, strike: Callable[[], object], sites: Sequence[Site] = (site,)) -> int:
             playing = _Playing(sites, token, in_batches(telegram, _BATCHES, next(days)))
+            smtp.received.clear()
             playing.play(strike)
             expected[:] = expected or [_final_figures(playing.event_id)]
             print(f"{name}: {playing.check(smtp, expected[0])}", flush=True)
@@ -129,7 +130,7 @@ class _Playing:
             raise SystemExit(f"The final report of event {self.event_id} differs from the undisturbed one")
         return (
             f"longest wait for a report {self._longest_wait_s():.1f} s; {len(delivered)} mails, "
-            f"{sum(delivered) - len(delivered)} doubled; failed requests {dict(self._failed) or 'none'}"
+            f"{len(smtp.received) - len(delivered)} doubled; failed requests {dict(self._failed) or 'none'}"
         )
 
     def _longest_wait_s(self) -> float:

@@ -19,15 +19,12 @@ _PICTURES = re.compile(rb"GET /events/[^ ?]*\.png")
 _PAGES = re.compile(rb"GET /(events/\d+/|m/(\d+/)?)?[ ?]")
 _GIS = re.compile(rb"[A-Z]+ /(ows|events/[^ ?]*\.(tif|gpkg|geojson|kml|csv|pdf))")
 _UPLOADS = re.compile(rb"[A-Z]+ /admin/[^ ?]*/load/")  # the proxy passes these on as they come
-_GIVES_WAY_S = 0.5
+_GIVES_WAY_S, _PICTURES_GIVE_WAY_S = 0.5, 0.05
 _CONTENT_LENGTH = re.compile(rb"\r\ncontent-length: *(\d{1,9})")
 _LANE_THREADS = 2
 _REFUSED_ABOVE_BYTES = 64 << 10
 _PEEKED_BYTES, _UPLOAD_S, _LONGEST_PAUSE_S = 1 << 15, 30, 0.25
-_MOST_WAITING, _MOST_PICTURES_WAITING = (
-    400,
-    2000,
-)  # well below the connections at which a worker stops accepting any
+_MOST_WAITING, _MOST_PICTURES_WAITING = 400, 2000  # well below the connections that a worker accepts
 _BUSY_TEXT = (
     "Busy: nothing was stored. Reload this page in a moment to send it again.\n"
     "混み合っているため保存できませんでした。少し待って再読み込みすると、もう一度送信します。\n"
@@ -52,6 +49,7 @@ class Lanes:
         self._most_waiting = most_waiting
         self._is_open = True
         self._batch: tuple[Future, float] | None = None
+        self._last_page: Future | None = None
         self._waiting: set[Future] = set()
         self._waiting_pictures: set[Future] = set()
 
@@ -63,10 +61,11 @@ class Lanes:
         if _PICTURES.match(start):
             if len(self._waiting_pictures) >= _MOST_PICTURES_WAITING:
                 return _refused(connection.sock)
-            future = self._pictures.submit(self._handle_after_the_batch, handle, connection)
+            future = self._pictures.submit(self._handle_after_the_pages, handle, connection)
             return _counted(future, self._waiting_pictures)
         if _PAGES.match(start):
-            return self._pages.submit(self._handle_after_the_batch, handle, connection)
+            self._last_page = self._pages.submit(self._handle_after_the_batch, handle, connection)
+            return self._last_page
         if _UPLOADS.match(start):
             return self._uploads.submit(handle, connection)
         if _GIS.match(start):
@@ -93,6 +92,12 @@ class Lanes:
             future, until = self._batch
             wait([future], max(until - time.monotonic(), 0))
         return handle(connection)
+
+    def _handle_after_the_pages(self, handle: Callable[[Any], Any], connection: Any) -> Any:
+        """The figures matter more than the picture, which is only slowed, and never stopped."""
+        if self._last_page:
+            wait([self._last_page], _PICTURES_GIVE_WAY_S)
+        return self._handle_after_the_batch(handle, connection)
 
     def _handle_once_whole(self, handle: Callable[[Any], Any], connection: Any) -> Any:
         """A phone that loses its signal in mid-upload must not hold one of the crowd's threads."""
