@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from hazard.events.evidence import gather_evidence
-from hazard.events.placement import place_readings
-from hazard.events.playback import arriving
+from hazard.events.drills.playback import arriving
+from hazard.events.readings.evidence import gather_evidence
+from hazard.events.readings.placement import place_readings
 from hazard.formats.messages import read_message
 
 Rows = list[dict[str, Any]]

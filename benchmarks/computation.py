@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from hazard.events.conditions import current_conditions
-from hazard.events.estimates import Estimate, compute_estimate
-from hazard.events.evidence import gather_evidence
-from hazard.events.placement import place_readings
+from hazard.events.estimation.conditions import current_conditions
+from hazard.events.estimation.estimates import Estimate, compute_estimate
+from hazard.events.readings.evidence import gather_evidence
+from hazard.events.readings.placement import place_readings
 from hazard.formats.messages import read_message
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.grid import grid_of

@@ -25,7 +25,7 @@ from django.db import connection
 
 from hazard.alerts.models import Mail, PlannedEvent, Subscriber
 from hazard.events.models import Event, Observation, Report
-from hazard.events.published import open_report
+from hazard.events.reports.published import open_report
 from jrisq.services.selection import server_url
 from surveys.models import Response
 from tests.proxy import Proxy

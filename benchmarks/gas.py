@@ -9,8 +9,8 @@ import numpy as np
 from django.contrib.auth.models import User
 from django.utils import timezone
 
+from hazard.events.intake.tokens import issue_token
 from hazard.events.models import Event
-from hazard.events.tokens import issue_token
 from hazard.formats.gas import SensorReading
 from hazard.gas.live import assess, drill_readings, incidents_awaiting_a_report
 from hazard.gas.models import FollowedEvent, Regulator

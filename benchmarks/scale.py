@@ -12,11 +12,11 @@ from django.db import connection
 from django.test import Client
 
 from hazard.alerts.outbox import dispatch_one_round
-from hazard.events.ingestion import ingest
+from hazard.events.intake.ingestion import ingest
 from hazard.events.models import Event, Station
-from hazard.events.reporting import finalise_quiet_events, publish_report, warm_up
-from hazard.events.retention import thin_reports
-from hazard.events.streams import LIVE
+from hazard.events.readings.streams import LIVE
+from hazard.events.reports.publishing import finalise_quiet_events, publish_report, warm_up
+from hazard.events.reports.retention import thin_reports
 from hazard.formats.messages import read_message
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.grid import grid_of

@@ -10,10 +10,10 @@ from itertools import count
 
 import numpy as np
 
-from hazard.events.ingestion import ingest
+from hazard.events.intake.ingestion import ingest
 from hazard.events.models import Event
-from hazard.events.reporting import publish_report
-from hazard.events.streams import Stream
+from hazard.events.readings.streams import Stream
+from hazard.events.reports.publishing import publish_report
 from hazard.formats.messages import read_message
 from hazard.inventory.models import PostalCode
 from surveys._refreshing import refresh_surveys

@@ -5,9 +5,9 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from hazard.events.published import PublishedReport
-from hazard.events.rounding import approximate
-from hazard.events.wording import land_share, method_name, translated
+from hazard.events.reports.published import PublishedReport
+from hazard.events.reports.rounding import approximate
+from hazard.events.reports.wording import land_share, method_name, translated
 from hazard.inventory.datasets import recent_dataset
 from hazard.inventory.models import Dataset, Layer, Provenance, Reliability
 from hazard.inventory.provenance import publishers_of

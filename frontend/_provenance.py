@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from hazard.events.wording import translated
+from hazard.events.reports.wording import translated
 from hazard.inventory.grid import grid_of
 from hazard.inventory.models import Dataset, Layer, Provenance
 from hazard.inventory.places import areas_by_code

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from hazard.events.published import PublishedReport
-from hazard.events.rounding import approximate, damage_text, exposure_range
-from hazard.events.wording import after_survey, deaths, people_at
+from hazard.events.reports.published import PublishedReport
+from hazard.events.reports.rounding import approximate, damage_text, exposure_range
+from hazard.events.reports.wording import after_survey, deaths, people_at
 from hazard.inventory.places import NATION, Area, areas_by_code
 
 

@@ -3,7 +3,7 @@ from urllib.parse import urlencode
 from django.urls import reverse
 from django.utils.translation import get_language
 
-from hazard.events.published import PublishedReport
+from hazard.events.reports.published import PublishedReport
 
 
 def lasting_url(route: str, report: PublishedReport, *arguments: object, **query: str) -> str:

@@ -9,7 +9,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from hazard.alerts.subscriptions import MAX_AREAS
-from hazard.events.wording import threshold_choices
+from hazard.events.reports.wording import threshold_choices
 from hazard.formats import values
 from hazard.inventory.places import Area, areas_by_code, find_areas, why_not_found
 

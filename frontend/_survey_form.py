@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from hazard.events.wording import translated
+from hazard.events.reports.wording import translated
 from hazard.formats.records import JST
 from surveys.limits import LONGEST_COMMENT
 from surveys.models import Branch

@@ -1,10 +1,16 @@
+import logging
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 
 from django.conf import settings
+from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse
 from django.middleware.locale import LocaleMiddleware
+from django.shortcuts import render
 from django.utils import translation
+from django.utils.deprecation import MiddlewareMixin
+
+_logger = logging.getLogger(__name__)
 
 _View = Callable[[HttpRequest], HttpResponse]
 # Leaflet blanks a tile that it stops loading with a data: image. GSI's map loads only if a reader picks it.
@@ -41,6 +47,19 @@ class LanguageMiddleware(LocaleMiddleware):
         if language and language != request.COOKIES.get(settings.LANGUAGE_COOKIE_NAME):
             response.set_cookie(settings.LANGUAGE_COOKIE_NAME, language, _YEAR_S, samesite="Lax")
         return super().process_response(request, response)
+
+
+class OutageMiddleware(MiddlewareMixin):
+    """While the database is away, a page says so, and a proxy knows to show its last copy."""
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if not isinstance(error, OperationalError | InterfaceError):
+            return None
+        _logger.warning("A request found the database down: %s", error)
+        response = render(request, "frontend/outage.html", status=503)
+        response["Retry-After"], response["Cache-Control"] = "2", "no-store"
+        response._has_been_logged = True
+        return response
 
 
 def language_in_address(request: HttpRequest) -> AbstractContextManager:

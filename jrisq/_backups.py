@@ -16,7 +16,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
-from hazard.events.health import key_mark
+from hazard.events.reports.health import key_mark
 
 from .installation import installation_lock
 from .services.postgres import client_program

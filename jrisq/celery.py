@@ -25,7 +25,7 @@ _next_heartbeat_s: dict[str, float] = {}
 def _warm_up_before_forking(sender: Any, **_: Any) -> None:
     """The pool's processes inherit the compiled kernels and the mapped mesh."""
     from hazard.alerts.outbox import warm_up as warm_up_mail
-    from hazard.events.reporting import warm_up
+    from hazard.events.reports.publishing import warm_up
 
     queues = set(sender.app.amqp.queues.consume_from)
     try:
@@ -55,7 +55,7 @@ def _give_way(niceness: int) -> None:
 @signals.task_postrun.connect
 def _show_life(task: Any, **_: Any) -> None:
     """Every queue has scheduled tasks. The reports' own sweep speaks for theirs."""
-    from hazard.events.health import REPORT_QUEUE, record_heartbeat
+    from hazard.events.reports.health import REPORT_QUEUE, record_heartbeat
 
     queue = (task.request.delivery_info or {}).get("routing_key") or REPORT_QUEUE
     if queue != REPORT_QUEUE and time.monotonic() >= _next_heartbeat_s.get(queue, 0):
@@ -66,7 +66,7 @@ def _show_life(task: Any, **_: Any) -> None:
 
 @signals.worker_shutdown.connect
 def _withdraw_heartbeat(sender: Any, **_: Any) -> None:
-    from hazard.events.health import forget_worker
+    from hazard.events.reports.health import forget_worker
 
     with suppress(DatabaseError):  # the database may be why we are stopping
         forget_worker(sender.hostname)

@@ -13,9 +13,9 @@ from django.core.management import execute_from_command_line
 from django.db import OperationalError
 
 from .home import home_folder
-from .services._system_packages import require_system_packages
 from .services.selection import private_servers
 from .services.server import ServiceError
+from .services.system_packages import require_system_packages
 
 _USAGE = """\
 usage: jrisq COMMAND [OPTIONS]

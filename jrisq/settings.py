@@ -123,7 +123,7 @@ MIDDLEWARE = [
     "jrisq._security.logins.LoginLimit",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "frontend._status.outage.OutageMiddleware",
+    "frontend.middleware.OutageMiddleware",
 ]
 TEMPLATES = [
     {
@@ -165,7 +165,7 @@ REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
-    "DEFAULT_SCHEMA_CLASS": "hazard.events.api._openapi.Operation",
+    "DEFAULT_SCHEMA_CLASS": "hazard.events.api.openapi.Operation",
     "EXCEPTION_HANDLER": "hazard.events.api.errors.handle_exception",
     "PAGE_SIZE": 50,
 }
@@ -188,7 +188,7 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_PROC_ALIVE_TIMEOUT = 300  # a process warms up before it takes tasks
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
-CELERY_IMPORTS = ["hazard.events.scheduled_drills", "hazard.gas.slow_tasks"]
+CELERY_IMPORTS = ["hazard.events.drills.schedule", "hazard.gas.slow_tasks"]
 CELERY_TASK_ROUTES = {
     "hazard.alerts.*": {"queue": "mail"},
     "surveys.*": {"queue": "surveys"},

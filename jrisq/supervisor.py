@@ -16,7 +16,7 @@ from typing import Any, Self
 
 from django.conf import settings
 
-from hazard.events.health import forget_worker, has_another_key
+from hazard.events.reports.health import forget_worker, has_another_key
 
 from .services.selection import private_servers
 from .services.server import ServiceError

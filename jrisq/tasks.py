@@ -6,8 +6,8 @@ from celery import shared_task
 from django.conf import settings
 from django.contrib.sessions.backends.db import SessionStore
 
-from hazard.events.locks import try_lock
-from hazard.events.retention import forget_departed_workers, thin_reports
+from hazard.events.reports.retention import forget_departed_workers, thin_reports
+from hazard.runtime.locks import try_lock
 
 
 @shared_task

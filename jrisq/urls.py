@@ -1,8 +1,6 @@
 from django.contrib import admin
 from django.urls import include, path
 
-from frontend._status.views import healthz, metrics
-
 admin.site.site_header = admin.site.site_title = "jrisq"
 admin.site.enable_nav_sidebar = False  # the tables need the width
 
@@ -11,8 +9,7 @@ handler404 = "jrisq._api_errors.not_found"
 handler500 = "jrisq._api_errors.server_error"
 
 urlpatterns = [
-    path("healthz", healthz, name="healthz"),
-    path("metrics", metrics, name="metrics"),
+    path("", include("frontend.monitoring_urls")),
     path("api/v1/", include("hazard.events.api.urls")),
     path("api/v1/", include("surveys.api.urls")),
     path("api/v1/gas/", include("hazard.gas.api.urls")),

@@ -12,7 +12,7 @@ application = get_wsgi_application()
 def _warm_up() -> None:
     """Does before the first request what would otherwise delay it."""
     from frontend.warm_up import warm_up_pages
-    from hazard.events.reporting import warm_up
+    from hazard.events.reports.publishing import warm_up
     from hazard.inventory.datasets import current_dataset
     from hazard.inventory.gazetteer import gazetteer_of
 

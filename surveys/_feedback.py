@@ -3,7 +3,7 @@
 from django.db.models import F
 from django.utils import timezone
 
-from hazard.events.feedback import offer_felt_cells
+from hazard.events.reports.feedback import offer_felt_cells
 
 from .felt import felt_map
 from .models import Survey

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from hazard.events.models import Event, Kind
-from hazard.events.published import open_report
+from hazard.events.reports.published import open_report
 from hazard.science.geometry import plane_km
 
 from ._table import estimated_at

@@ -7,9 +7,9 @@ from django.db import transaction
 from django.db.models import F, Q
 from django.utils import timezone
 
-from hazard.events.locks import try_lock
 from hazard.events.models import Event, Kind
-from hazard.events.packing import pack_columns
+from hazard.runtime.locks import try_lock
+from hazard.runtime.packing import pack_columns
 
 from ._aggregation import aggregate
 from ._matching import could_be_about, match_responses

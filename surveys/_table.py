@@ -6,8 +6,8 @@ import numpy as np
 from django.db import connection
 from numpy.typing import NDArray
 
-from hazard.events.ground_motion import intensity_at
-from hazard.events.published import open_report
+from hazard.events.estimation.ground_motion import intensity_at
+from hazard.events.reports.published import open_report
 
 NOT_SAID = -1
 

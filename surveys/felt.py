@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hazard.events.packing import unpack_columns
+from hazard.runtime.packing import unpack_columns
 from hazard.science import scale
 
 from .levels import LEVELS, SIDE_CELLS, area_code, cell_centre

@@ -8,8 +8,8 @@ from django.db import transaction
 from django.utils import timezone
 
 from hazard.events.models import Event, Kind
-from hazard.events.published import open_report
-from hazard.inventory.bulk import copy_rows
+from hazard.events.reports.published import open_report
+from hazard.runtime.bulk import copy_rows
 from hazard.science import scale
 from hazard.science.felt import Cue
 from hazard.science.fujimoto_midorikawa import intensity_from_pgv

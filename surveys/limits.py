@@ -2,7 +2,7 @@
 
 import re
 
-from hazard.events.api._bodies import FORM_BYTES
+from hazard.runtime.bodies import FORM_BYTES
 
 LONGEST_COMMENT = 500
 MAX_BODY_BYTES = FORM_BYTES  # as for every form

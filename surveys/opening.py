@@ -9,7 +9,7 @@ from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from hazard.events.models import STANDING, Event
-from hazard.inventory.prepared import fetch_prepared
+from hazard.runtime.prepared import fetch_prepared
 
 _OPENING = """
     SELECT event.id, kind, status, withdrawn_because, latest_report_id, coalesce(closes_at, opened_at + %s),

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from django.db import transaction
 
 import fixtures
-from hazard.events.locks import lock_until_commit
-from hazard.inventory.prepared import fetch_prepared
+from hazard.runtime.locks import lock_until_commit
+from hazard.runtime.prepared import fetch_prepared
 from hazard.science import scale
 from hazard.science.felt import Cue
 

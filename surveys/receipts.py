@@ -4,9 +4,9 @@ from typing import Any
 
 from django.core import signing
 
-from hazard.events.ground_motion import intensity_at
-from hazard.events.published import open_report
-from hazard.inventory.prepared import fetch_prepared
+from hazard.events.estimation.ground_motion import intensity_at
+from hazard.events.reports.published import open_report
+from hazard.runtime.prepared import fetch_prepared
 from hazard.science import scale
 
 from .models import Response

@@ -11,7 +11,7 @@ from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 
 from hazard.events.models import Event
-from hazard.inventory.prepared import fetch_prepared
+from hazard.runtime.prepared import fetch_prepared
 
 from ._checking import checked_columns
 from .limits import PER_RESPONDENT_AND_MINUTE

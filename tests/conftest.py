@@ -1,6 +1,7 @@
 import json
 from contextlib import ExitStack, contextmanager
 from datetime import timedelta
+from email import message_from_bytes, policy
 from io import StringIO
 
 import psycopg
@@ -11,14 +12,24 @@ from django.db import connection
 from django.utils import timezone
 from hypothesis import settings as hypothesis_settings
 
+from hazard.alerts.models import Mail, Subscriber
+from hazard.alerts.outbox import dispatch_one_round
+from hazard.alerts.subscriptions import change_subscription
+from hazard.events.intake.tokens import issue_token
 from hazard.events.models import Event
-from hazard.events.reporting import events_awaiting_a_report, finalise_quiet_events, publish_report, warm_up
-from hazard.events.tokens import issue_token
+from hazard.events.reports.publishing import (
+    events_awaiting_a_report,
+    finalise_quiet_events,
+    publish_report,
+    warm_up,
+)
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.grid import grid_of
 from jrisq.installation import prepare_database
+from jrisq.mail_settings import smtp_settings
 from jrisq.services.postgres import Postgres
 from jrisq.services.selection import private_servers
+from tests.smtp import SmtpServer
 
 from .running import REFERENCE_DATA
 
@@ -186,3 +197,38 @@ def act(admin_client):
         return client.post(f"/admin/{page}/", data, follow=True)
 
     return act
+
+
+@pytest.fixture
+def smtp(db, settings):
+    with SmtpServer() as server:
+        settings.JRISQ_HAS_SMTP, settings.JRISQ_SITE_URL = True, "https://quake.example"
+        for name, value in smtp_settings(server.url).items():
+            setattr(settings, name, value)
+        yield server
+
+
+@pytest.fixture
+def subscribe(db):
+    def subscribe(email, thresholds, language="en", wants_drills=False):
+        change_subscription(Subscriber(email=email), thresholds, language=language, wants_drills=wants_drills)
+
+    return subscribe
+
+
+@pytest.fixture
+def dispatch(smtp):
+    """Empties the outbox, and returns the subjects that left. `waited` lets every delay run out first."""
+
+    def dispatch(waited=False):
+        before = len(smtp.received)
+        if waited:
+            dispatch_one_round()
+            Mail.objects.update(due_at=timezone.now())
+        while dispatch_one_round():
+            pass
+        return [
+            message_from_bytes(raw, policy=policy.default)["Subject"] for *_, raw in smtp.received[before:]
+        ]
+
+    return dispatch

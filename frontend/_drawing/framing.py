@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hazard.events.published import PublishedReport
+from hazard.events.reports.published import PublishedReport
 
 from .basemap import Frame
 

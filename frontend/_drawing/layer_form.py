@@ -5,8 +5,8 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from hazard.events.published import PublishedReport
-from hazard.events.wording import class_label, method_name
+from hazard.events.reports.published import PublishedReport
+from hazard.events.reports.wording import class_label, method_name
 from hazard.science import scale
 from surveys import levels
 

@@ -8,8 +8,8 @@ import numpy as np
 from django.utils.translation import gettext_lazy as _
 from numpy.typing import NDArray
 
-from hazard.events.published import PublishedReport
-from hazard.events.wording import class_label, method_name, people_at
+from hazard.events.reports.published import PublishedReport
+from hazard.events.reports.wording import class_label, method_name, people_at
 from hazard.science import scale
 
 from .palette import CLASS_COLOURS, DAMAGE_COLOURS, PEOPLE_COLOURS, UNCERTAINTY_COLOURS

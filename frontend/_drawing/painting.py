@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hazard.events.published import PublishedReport
+from hazard.events.reports.published import PublishedReport
 from hazard.inventory.methods import as_method
 from hazard.science import mesh, scale
 from hazard.science.fragility import DAMAGE_LEVELS

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
 from hazard.events.models import Kind
-from hazard.events.published import PublishedReport
-from hazard.inventory.figures import JAPANESE_FONT
+from hazard.events.reports.published import PublishedReport
 from hazard.inventory.places import areas_by_code
+from hazard.runtime.plotting import JAPANESE_FONT
 
 from .basemap import Frame, shapes
 from .framing import around, epicentre_of, strongest_shaking

@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from hazard.events.ground_motion import shown_intensities
-from hazard.events.published import PublishedReport
+from hazard.events.estimation.ground_motion import shown_intensities
+from hazard.events.reports.published import PublishedReport
 from hazard.inventory.methods import as_method
 from hazard.science import mesh, scale
 from hazard.science.fragility import DAMAGE_LEVELS

@@ -11,9 +11,9 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from django.utils.xmlutils import SimplerXMLGenerator
 
-from hazard.events import wording
 from hazard.events.models import Event
-from hazard.events.rounding import approximate, damage_text
+from hazard.events.reports import wording
+from hazard.events.reports.rounding import approximate, damage_text
 
 from .geopackage import GEOPACKAGE
 from .geotiff import GEOTIFF

@@ -10,7 +10,7 @@ from django.contrib.gis.gdal.libgdal import std_call
 from django.contrib.gis.gdal.prototypes.generation import void_output
 from numpy.typing import NDArray
 
-from hazard.events.published import PublishedReport
+from hazard.events.reports.published import PublishedReport
 from hazard.science import mesh
 
 from .cells import CellChoice, mesh_corner

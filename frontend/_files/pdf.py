@@ -9,7 +9,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 from PIL import Image
 
-from hazard.inventory.figures import new_figure
+from hazard.runtime.plotting import new_figure
 
 from .._drawing.layers import Layer
 from .._drawing.palette import INK_COLOUR, NO_ESTIMATE_COLOURS

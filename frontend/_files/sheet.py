@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from hazard.events import wording
 from hazard.events.models import Event
-from hazard.events.published import PublishedReport
-from hazard.events.rounding import approximate
+from hazard.events.reports import wording
+from hazard.events.reports.published import PublishedReport
+from hazard.events.reports.rounding import approximate
 from hazard.inventory.places import areas_by_code
 from hazard.science import scale
 

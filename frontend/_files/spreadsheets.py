@@ -6,10 +6,10 @@ from typing import Any
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from hazard.events import wording
-from hazard.events.documents import station_rows
 from hazard.events.models import Event
-from hazard.events.published import PublishedReport
+from hazard.events.reports import wording
+from hazard.events.reports.documents import station_rows
+from hazard.events.reports.published import PublishedReport
 from hazard.formats.spreadsheet import csv_chunks
 from hazard.inventory.places import areas_by_code
 from hazard.science import scale

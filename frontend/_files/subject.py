@@ -8,9 +8,9 @@ from django.http import Http404
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from hazard.events import wording
 from hazard.events.models import Event, Report
-from hazard.events.published import PublishedReport, open_report
+from hazard.events.reports import wording
+from hazard.events.reports.published import PublishedReport, open_report
 from hazard.inventory.datasets import recent_dataset
 
 from .._conditions import data_credit

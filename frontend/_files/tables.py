@@ -9,9 +9,9 @@ from typing import Any
 import shapely
 from django.utils.translation import gettext as _
 
-from hazard.events import wording
-from hazard.events.documents import station_rows
-from hazard.events.published import PublishedReport
+from hazard.events.reports import wording
+from hazard.events.reports.documents import station_rows
+from hazard.events.reports.published import PublishedReport
 from hazard.inventory.datasets import recent_dataset
 from hazard.inventory.models import Dataset
 from hazard.inventory.places import areas_by_code

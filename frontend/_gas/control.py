@@ -13,7 +13,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
-from hazard.events.wording import kind_notices
+from hazard.events.reports.wording import kind_notices
 from hazard.gas import live, wording
 from hazard.gas.models import VIEW_PERMISSION, Decision, Incident, Mesh
 from hazard.gas.network import Network, current_network

@@ -6,7 +6,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from hazard.events.models import Event
-from hazard.events.wording import class_label, translated
+from hazard.events.reports.wording import class_label, translated
 from hazard.inventory.places import areas_by_code
 from hazard.science import scale
 from surveys.felt import FeltMap, felt_map

@@ -10,9 +10,9 @@ from django.urls import reverse
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from hazard.events import wording
 from hazard.events.models import Event
-from hazard.events.published import PublishedReport, open_report
+from hazard.events.reports import wording
+from hazard.events.reports.published import PublishedReport, open_report
 from hazard.science import scale
 
 from .._conditions import data_layers, described_methods

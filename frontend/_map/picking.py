@@ -5,9 +5,9 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from hazard.events.documents import cell_document
-from hazard.events.published import PublishedReport
-from hazard.events.rounding import approximate, written_range
+from hazard.events.reports.documents import cell_document
+from hazard.events.reports.published import PublishedReport
+from hazard.events.reports.rounding import approximate, written_range
 from hazard.inventory.models import Structure
 from hazard.inventory.places import Area, areas_by_code, find_areas, why_not_found
 from hazard.science import mesh

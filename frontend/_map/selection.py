@@ -10,9 +10,9 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from hazard.events.feed.health import FeedHealth, feed_health
-from hazard.events.health import Staleness, staleness
 from hazard.events.models import Event, Kind
-from hazard.events.search import search_events
+from hazard.events.reports.health import Staleness, staleness
+from hazard.events.reports.search import search_events
 from surveys.felt import felt_revision
 
 _EVENTS_PER_PAGE, _NEWS_FOR = 30, timedelta(hours=1)

@@ -9,7 +9,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from hazard.events.models import Kind
-from hazard.events.wording import threshold_choices
+from hazard.events.reports.wording import threshold_choices
 from hazard.formats import values
 from hazard.formats.records import JST
 from hazard.inventory.places import areas_by_code

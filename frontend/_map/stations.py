@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 from django.utils.translation import get_language, gettext_lazy
 from django.utils.translation import gettext as _
 
-from hazard.events.documents import station_rows
-from hazard.events.placement import POSITION_FLAGS
-from hazard.events.published import PublishedReport, open_report
-from hazard.events.rounding import one_decimal
-from hazard.events.wording import class_label
+from hazard.events.readings.placement import POSITION_FLAGS
+from hazard.events.reports.documents import station_rows
+from hazard.events.reports.published import PublishedReport, open_report
+from hazard.events.reports.rounding import one_decimal
+from hazard.events.reports.wording import class_label
 from hazard.science import scale
 
 # Readers give their reasons in English. Other languages get the gist, with the reason after it.

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from hazard.events.published import PublishedReport, open_report
-from hazard.events.wording import people_at
+from hazard.events.reports.published import PublishedReport, open_report
+from hazard.events.reports.wording import people_at
 from hazard.inventory.datasets import recent_dataset
 from hazard.inventory.places import areas_by_code
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from hazard.events.models import Report
-from hazard.events.rounding import approximate, written_range
-from hazard.events.wording import people_at
+from hazard.events.reports.rounding import approximate, written_range
+from hazard.events.reports.wording import people_at
 
 _SIDE = 100  # of the viewBox
 

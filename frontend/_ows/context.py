@@ -11,7 +11,7 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from hazard.events import wording
+from hazard.events.reports import wording
 from hazard.formats.values import LAT_RANGE, LON_RANGE
 
 from .._files.markup import legal

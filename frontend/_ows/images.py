@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont, PngImagePlugin
 
-from hazard.inventory.figures import JAPANESE_FONT
+from hazard.runtime.plotting import JAPANESE_FONT
 from hazard.science import scale
 from surveys.felt import felt_map
 

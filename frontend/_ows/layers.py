@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 
 from django.utils.translation import gettext as _
 
-from hazard.events import wording
-from hazard.events.published import PublishedReport
+from hazard.events.reports import wording
+from hazard.events.reports.published import PublishedReport
 from hazard.formats.values import shown
 from surveys import levels
 

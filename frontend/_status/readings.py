@@ -9,9 +9,9 @@ from django.db.models import Count, Max, Min, QuerySet
 from django.utils import timezone
 
 from hazard.alerts.models import Mail
-from hazard.events import health
 from hazard.events.feed.health import feed_health
 from hazard.events.models import Feed, FeedEntry, Heartbeat, Report, UnreportedRevision
+from hazard.events.reports import health
 from hazard.gas.live import incidents_awaiting_a_report
 from surveys.models import PendingChange
 

@@ -14,7 +14,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from hazard.events.models import Kind
-from hazard.events.wording import kind_notices
+from hazard.events.reports.wording import kind_notices
 from hazard.tanks import wording
 from hazard.tanks.models import VIEW_PERMISSION, Earthquake
 from hazard.tanks.outcomes import envelope_outcome, scenario_outcome

@@ -6,7 +6,7 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBadReque
 from django.utils.cache import patch_cache_control, patch_vary_headers
 
 from hazard.events.models import Report
-from hazard.events.published import PublishedReport, open_report
+from hazard.events.reports.published import PublishedReport, open_report
 
 from .._map.state import faults_in
 

@@ -9,7 +9,7 @@ from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
 from hazard.events.models import Event
-from hazard.events.search import search_events
+from hazard.events.reports.search import search_events
 
 from .._files.download import as_download, event_file_name
 from .._files.exports import EXPORTS, RefusedError, chosen_cells, export

@@ -11,11 +11,11 @@ from django.views.decorators.http import require_safe
 
 from hazard.alerts.links import find_by_token
 from hazard.alerts.models import Mail, Subscriber
-from hazard.events import wording
 from hazard.events.feed.health import feed_health
-from hazard.events.health import staleness
 from hazard.events.models import BULKY_REPORT_COLUMNS, Event
-from hazard.events.published import PublishedReport
+from hazard.events.reports import wording
+from hazard.events.reports.health import staleness
+from hazard.events.reports.published import PublishedReport
 from hazard.inventory.places import NATION, Area, areas_by_code, find_areas, why_not_found
 from hazard.science import scale
 from surveys.opening import open_events

@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.cache import add_never_cache_headers, patch_cache_control
 
-from hazard.events.health import staleness
+from hazard.events.reports.health import staleness
 
 _View = Callable[..., HttpResponse]
 _KEPT_S = 600

@@ -15,8 +15,8 @@ from hazard.alerts import subscriptions
 from hazard.alerts.links import find_by_token, signed_key, token_for
 from hazard.alerts.models import Signup, Subscriber
 from hazard.alerts.tasks import request_dispatch
-from hazard.events.clients import client_network
 from hazard.inventory.places import areas_by_code
+from hazard.runtime.clients import client_network
 
 from .._subscription_forms import PreferencesForm, SignupForm, area_forms
 

@@ -18,11 +18,11 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_http_methods, require_safe
 
-from hazard.events import wording
-from hazard.events.clients import client_network
 from hazard.events.models import Event, Kind
-from hazard.events.published import open_report
+from hazard.events.reports import wording
+from hazard.events.reports.published import open_report
 from hazard.inventory.places import areas_by_code
+from hazard.runtime.clients import client_network
 from surveys import limits, submission
 from surveys.opening import Opening, open_events, opening_of
 from surveys.receipts import find_response, receipt, receipt_token

@@ -2,8 +2,8 @@ from django import template
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
-from hazard.events import wording
-from hazard.events.rounding import approximate, one_decimal
+from hazard.events.reports import wording
+from hazard.events.reports.rounding import approximate, one_decimal
 from hazard.science import scale
 
 from .._conditions import data_credit

@@ -1,7 +1,7 @@
 from django import template
 from django.utils.html import format_html
 
-from hazard.events.rounding import percentage
+from hazard.events.reports.rounding import percentage
 from hazard.gas import wording
 
 register = template.Library()

@@ -10,10 +10,10 @@ from django.db.models import F
 from django.utils import timezone
 
 from hazard.events.models import Event, Kind
-from hazard.events.published import PublishedReport, open_report
+from hazard.events.reports.published import PublishedReport, open_report
 from hazard.formats.jma import STATION_TELEGRAM
-from hazard.inventory.bulk import copy_rows
 from hazard.inventory.places import NATION
+from hazard.runtime.bulk import copy_rows
 from hazard.science import scale
 
 from ._rules import UNKNOWN, Outline, Told, due_time, owed_kind, priority

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from hazard.events import wording
 from hazard.events.models import Event, Kind
-from hazard.events.published import PublishedReport, open_report
-from hazard.events.rounding import approximate, damage_text, exposure_range
+from hazard.events.reports import wording
+from hazard.events.reports.published import PublishedReport, open_report
+from hazard.events.reports.rounding import approximate, damage_text, exposure_range
 from hazard.inventory.places import areas_by_code
 from hazard.science import scale
 

@@ -6,7 +6,7 @@ from django.db.models.functions import Now, Upper
 from django.utils.translation import gettext_lazy as _
 
 from hazard.events.models import Event, Report, language_choices
-from hazard.events.wording import threshold_choices
+from hazard.events.reports.wording import threshold_choices
 from hazard.inventory.models import Municipality, Prefecture
 from hazard.inventory.places import NATION, successors
 from hazard.science import scale

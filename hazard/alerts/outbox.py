@@ -14,11 +14,11 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
-from hazard.events.locks import try_lock
 from hazard.events.models import Event
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.grid import grid_of
 from hazard.inventory.places import areas_by_code
+from hazard.runtime.locks import try_lock
 
 from ._planning import plan_changed_events
 from ._rules import notice_priority

@@ -8,10 +8,10 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
-from hazard.events.locks import lock_until_commit
 from hazard.events.models import Kind
-from hazard.events.wording import threshold_choices
+from hazard.events.reports.wording import threshold_choices
 from hazard.inventory.places import areas_by_code
+from hazard.runtime.locks import lock_until_commit
 
 from ._rules import CONFIRMATION_PRIORITY, Outline, meets_a_threshold
 from .models import Mail, Signup, Subscriber, Subscription

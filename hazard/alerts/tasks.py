@@ -4,7 +4,7 @@ from typing import Any
 
 from celery import shared_task
 
-from hazard.events._queueing import try_to_queue
+from hazard.runtime.queueing import try_to_queue
 
 from .outbox import dispatch_one_round
 from .subscriptions import forget_old_signups
@@ -22,4 +22,4 @@ def tidy() -> None:
 
 
 def request_dispatch(**_: Any) -> None:
-    try_to_queue(dispatch)  # the scheduler asks every second in any case
+    try_to_queue(dispatch.name)  # the scheduler asks every second in any case

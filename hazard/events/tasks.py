@@ -1,11 +1,13 @@
 from celery import Task, shared_task
 from django.conf import settings
 
-from ._owed_reports import REQUEST_LIFETIME_S, overdue_ids
-from ._queueing import try_to_queue
-from .health import record_heartbeat
-from .reporting import events_awaiting_a_report, finalise_quiet_events, publish_report, warm_up
-from .terms import learn_from_final_events
+from .estimation.terms import learn_from_final_events
+from .intake.revisions import request_report
+from .reports.health import record_heartbeat
+from .reports.owed import overdue_ids
+from .reports.publishing import events_awaiting_a_report, finalise_quiet_events, publish_report, warm_up
+
+__all__ = ["keep_warm", "learn_station_terms", "make_report", "request_report", "sweep"]
 
 
 @shared_task
@@ -33,9 +35,3 @@ def keep_warm() -> None:
 def learn_station_terms() -> None:
     if settings.JRISQ_LEARN_TERMS and not events_awaiting_a_report().exists():
         learn_from_final_events()
-
-
-def request_report(event_id: int) -> None:
-    try_to_queue(
-        make_report, event_id, lifetime_s=REQUEST_LIFETIME_S, logged_as=f"The report on event {event_id}"
-    )

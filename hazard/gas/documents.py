@@ -4,8 +4,7 @@ from typing import Any
 
 from django.utils import timezone
 
-from .live import Assessment, GasReport
-from .live._published import regulator_rows
+from .live import Assessment, GasReport, regulator_rows
 from .models import Decision, Incident, RiskMap
 from .risk import open_risk, progress_of
 

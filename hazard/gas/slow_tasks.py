@@ -4,7 +4,7 @@ from celery import shared_task
 from django.db import Error as DatabaseError
 from django.utils import timezone
 
-from hazard.events._queueing import try_to_queue
+from hazard.runtime.queueing import try_to_queue
 
 from .models import Layer, RiskMap, RiskPart
 from .network import generate_network
@@ -42,5 +42,5 @@ def generate_for_the_demo() -> None:
 
 def request_work(risk_map_id: int) -> None:
     for part_id in missing_parts().filter(risk_map=risk_map_id).values_list("pk", flat=True) or [None]:
-        if not try_to_queue(work_on, risk_map_id, part_id, lifetime_s=_REQUEST_LIFETIME_S):
+        if not try_to_queue(work_on.name, risk_map_id, part_id, lifetime_s=_REQUEST_LIFETIME_S):
             return

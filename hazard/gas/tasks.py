@@ -2,12 +2,20 @@
 
 from celery import shared_task
 
-from hazard.events._owed_reports import REQUEST_LIFETIME_S, overdue_ids
-from hazard.events._queueing import try_to_queue
-from hazard.events.locks import try_lock
+from hazard.events.reports.owed import overdue_ids
+from hazard.runtime.locks import try_lock
 
-from .live import follow_events, incidents_awaiting_a_report, play_drills, publish_report, warm_up
+from .live import (
+    follow_events,
+    incidents_awaiting_a_report,
+    play_drills,
+    publish_report,
+    request_report,
+    warm_up,
+)
 from .network import current_network
+
+__all__ = ["make_report", "request_report", "sweep"]
 
 
 @shared_task
@@ -26,7 +34,3 @@ def sweep() -> None:
             warm_up(network)
             follow_events(network)
             play_drills(network)
-
-
-def request_report(incident_id: int) -> None:
-    try_to_queue(make_report, incident_id, lifetime_s=REQUEST_LIFETIME_S)

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from hazard.inventory.places import areas_by_code
 
-from .models._parameters import reliability_choices
+from .models import reliability_choices
 
 Figures = dict[str, Any]
 

@@ -9,7 +9,8 @@ from django.apps import apps
 from django.db import connection
 from django.db.models import Model
 
-from .bulk import copy_rows, upsert_rows
+from hazard.runtime.bulk import copy_rows, upsert_rows
+
 from .models import Dataset, ReplacedRows
 
 

@@ -11,13 +11,13 @@ from django.utils.translation import gettext as _
 
 from hazard.formats import values
 from hazard.formats.names import address_key
+from hazard.runtime.prepared import fetch_prepared
 from hazard.science.geometry import distance_km
 
 from ._districts import address_without_district
 from .datasets import recent_dataset
 from .models import Dataset, Locality
 from .places import areas_by_code, find_areas
-from .prepared import fetch_prepared
 from .towns import Town, towns_of
 
 _POSTAL_CODE = re.compile(r"(?<![\d-])〒? *(\d{3}) *-? *(\d{4})(?!-?\d)", re.ASCII)

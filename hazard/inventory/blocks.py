@@ -10,11 +10,11 @@ import shapely
 from django.db.models.functions import Substr
 from numpy.typing import NDArray
 
+from hazard.runtime.bulk import copy_rows
 from hazard.science import mesh
 from hazard.science.fragility import BUILDING_CLASSES
 from hazard.science.mesh import BLOCK_SIDE
 
-from .bulk import copy_rows
 from .datasets import lineage
 from .models import Dataset, MeshBlock
 from .provenance import MESH_LAYERS

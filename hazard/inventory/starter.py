@@ -19,11 +19,11 @@ from tqdm import tqdm
 
 import fixtures
 from hazard.formats.names import town_key
+from hazard.runtime.bulk import copy_rows
 from hazard.science import mesh, proxies
 from hazard.science.raster import cells_inside
 
 from .blocks import CellTable, save_blocks
-from .bulk import copy_rows
 from .grid import cache_grid
 from .methods import import_method
 from .models import Dataset, Layer, Locality, Municipality, PostalCode, Prefecture, TownList

@@ -10,12 +10,12 @@ import numpy as np
 
 from hazard.formats import values
 from hazard.formats.names import address_key
+from hazard.runtime.prepared import fetch_prepared
 from hazard.science import mesh
 
 from .datasets import recent_dataset
 from .grid import grid_of
 from .models import Dataset, Locality
-from .prepared import fetch_prepared
 
 _NUMBER = "[一二三四五六七八九十]+"
 _CHOME = re.compile(rf"(?<=.)({_NUMBER})丁目?$")

@@ -9,9 +9,9 @@ import numpy as np
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
-from hazard.events.locks import lock_until_commit
 from hazard.formats.records import FormatError
 from hazard.formats.waveforms import Accelerogram
+from hazard.runtime.locks import lock_until_commit
 from hazard.science import sloshing
 from hazard.science.geometry import distance_km
 

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from django.db import connection
 from django.utils import timezone
 
-from hazard.events.ingestion import NothingUsableError
+from hazard.events.intake.ingestion import NothingUsableError
 from hazard.formats.records import Rejection
 from hazard.formats.tanks import LevelUpdate, read_levels
 from hazard.science import sloshing

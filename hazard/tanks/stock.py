@@ -6,8 +6,8 @@ from datetime import datetime
 
 from django.db.models import Count, Max, QuerySet
 
-from hazard.events.locks import lock_until_commit
 from hazard.formats import values
+from hazard.runtime.locks import lock_until_commit
 from hazard.science import sloshing
 
 from .models import Factor, Site, Tank, Zone

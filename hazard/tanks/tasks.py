@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from hazard.events.locks import try_lock
+from hazard.runtime.locks import try_lock
 
 from .live import follow_telegrams
 

@@ -6,7 +6,7 @@ from typing import Any
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from hazard.events.wording import jst
+from hazard.events.reports.wording import jst
 from hazard.science.sloshing import CAUTIONS
 
 from .models import Earthquake, Tank

@@ -8,7 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
-from hazard.events.locks import lock_until_commit
+from hazard.runtime.locks import lock_until_commit
 
 from .models import LoginAttempt
 

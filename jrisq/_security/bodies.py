@@ -8,8 +8,8 @@ from django.http import HttpRequest, HttpResponse, JsonResponse, UnreadablePostE
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
-from hazard.events.api._bodies import FORM_BYTES, bound_body, declared_bytes, is_chunked, is_multipart
 from hazard.formats import shaped_rows, text
+from hazard.runtime.bodies import FORM_BYTES, bound_body, declared_bytes, is_chunked, is_multipart
 
 
 class BodyLimit(MiddlewareMixin):

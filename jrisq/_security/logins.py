@@ -18,8 +18,8 @@ from django.shortcuts import render
 from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
 
-from frontend._status.outage import OutageMiddleware
-from hazard.events._addresses import client_address, network_of
+from frontend.middleware import OutageMiddleware
+from hazard.runtime.clients import client_address, network_of
 
 from .attempts import Attempt, admit, forgive, hashed
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from hazard._http import DownloadError, opened, validators_of
+from hazard.runtime.http import DownloadError, opened, validators_of
 
 PAUSES_S = (2, 5, 15, 60)
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from django.core.management import CommandError, CommandParser
 
-from hazard.events._telegram_rules import is_training
-from hazard.events.evidence import Evidence, gather_evidence
-from hazard.events.placement import place_readings
-from hazard.events.terms._learning import FEWEST_STATIONS
+from hazard.events.estimation.terms import FEWEST_STATIONS
+from hazard.events.readings.evidence import Evidence, gather_evidence
+from hazard.events.readings.placement import place_readings
+from hazard.events.readings.telegram_rules import is_training
 from hazard.formats import catalogue, history
 from hazard.formats.messages import read_message
 from hazard.formats.records import FormatError, Message

@@ -9,7 +9,7 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from hazard.events.stations import load_station_list
+from hazard.events.readings.stations import load_station_list
 from hazard.formats import values
 from hazard.formats.station_lists import ListedStation, read_station_list
 from hazard.inventory.loading import LoadError, Options, Outcome, load_files

@@ -1,6 +1,6 @@
 from django.core.management import CommandError
 
-from hazard.events.health import find_problem
+from hazard.events.reports.health import find_problem
 
 
 def require_running_system() -> None:

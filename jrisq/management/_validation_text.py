@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from hazard.events.rounding import approximate, damage_range, written_range
+from hazard.events.reports.rounding import approximate, damage_range, written_range
 
 _FACTOR = 2
 

@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 from django.core.management import BaseCommand, CommandError, CommandParser
 
-from hazard.events.ingestion import NothingUsableError, require_usable_rows
-from hazard.events.placement import place_readings
+from hazard.events.intake.ingestion import NothingUsableError, require_usable_rows
+from hazard.events.readings.placement import place_readings
 from hazard.formats import shaped_rows
 from hazard.formats.catalogue import messages_of
 from hazard.formats.messages import read_message

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from hazard.events.documents import worst_hit
-from hazard.events.estimates import Estimate
-from hazard.events.rounding import approximate, damage_text, exposure_range
-from hazard.events.wording import deaths, land_share
+from hazard.events.estimation.estimates import Estimate
+from hazard.events.reports.documents import worst_hit
+from hazard.events.reports.rounding import approximate, damage_text, exposure_range
+from hazard.events.reports.wording import deaths, land_share
 from hazard.science import scale
 
 _MUNICIPALITIES_SHOWN = 10

@@ -9,7 +9,7 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
 
 from hazard.events.models import Event
-from hazard.events.wording import class_label, class_range, event_title, translated
+from hazard.events.reports.wording import class_label, class_range, event_title, translated
 from hazard.inventory.places import areas_by_code
 
 from ..models import PendingChange, Response

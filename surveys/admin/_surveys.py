@@ -8,7 +8,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from hazard.events.models import BULKY_REPORT_COLUMNS
-from hazard.events.wording import event_title, jst
+from hazard.events.reports.wording import event_title, jst
 
 from ..models import Survey
 from ..opening import open_period

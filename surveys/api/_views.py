@@ -8,8 +8,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from hazard.events.clients import client_network
 from hazard.formats.records import JST
+from hazard.runtime.clients import client_network
 
 from .. import limits, submission
 from ..felt import felt_map

@@ -9,9 +9,9 @@ from hazard.alerts._rules import Outline, Told, due_time, owed_kind
 from hazard.alerts.models import Mail, PlannedEvent, Subscriber
 from hazard.alerts.outbox import retry_now
 from hazard.alerts.subscriptions import change_subscription
-from hazard.events import interventions
+from hazard.events.intake import interventions
 from hazard.events.models import Event
-from hazard.events.rounding import approximate
+from hazard.events.reports.rounding import approximate
 from tests.cast import KUMAMOTO, SENDAI, row, shock, telegram
 from tests.smtp import path_in
 

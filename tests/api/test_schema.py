@@ -15,8 +15,8 @@ from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
+from hazard.events.intake.tokens import issue_token
 from hazard.events.models import Event, FeltCells, Report, Station, SurveyedDamage
-from hazard.events.tokens import issue_token
 from hazard.formats.tanks import File
 from hazard.gas import live, risk
 from hazard.gas.models import Decision, Incident, RiskMap

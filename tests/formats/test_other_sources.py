@@ -11,7 +11,7 @@ from django.core.management import CommandError
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hazard.events.playback import replay_steps
+from hazard.events.drills.playback import replay_steps
 from hazard.formats import catalogue
 from hazard.formats.messages import read_message
 from hazard.formats.records import FormatError

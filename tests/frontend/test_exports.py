@@ -10,7 +10,7 @@ import pytest
 
 from frontend._files import exports
 from frontend._files.names import damage_fields
-from hazard.events import interventions
+from hazard.events.intake import interventions
 from hazard.events.models import Event
 from hazard.science import mesh
 from tests.cast import SENDAI, row, shock, telegram

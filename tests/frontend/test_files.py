@@ -5,9 +5,9 @@ import pytest
 from PIL import Image
 from pypdf import PdfReader
 
-from hazard.events import interventions
+from hazard.events.intake import interventions
 from hazard.events.models import Event
-from hazard.events.rounding import approximate
+from hazard.events.reports.rounding import approximate
 from tests.cast import SENDAI, STATIONS, row, shock, telegram
 
 

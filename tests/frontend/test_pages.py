@@ -2,7 +2,7 @@ from urllib.parse import urlencode
 
 import pytest
 
-from hazard.events.rounding import approximate, percentage
+from hazard.events.reports.rounding import approximate, percentage
 from tests.cast import SENDAI, STATIONS, TOKYO, row, shock, telegram
 
 

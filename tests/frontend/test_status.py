@@ -7,8 +7,9 @@ from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 
 from hazard.alerts.outbox import queue_notice
-from hazard.events import health, interventions
+from hazard.events.intake import interventions
 from hazard.events.models import Event, Feed, Heartbeat, Report, UnreportedRevision
+from hazard.events.reports import health
 from tests.cast import SENDAI, shock
 
 

@@ -10,7 +10,7 @@ from owslib.wms import WebMapService
 from PIL import Image
 
 from frontend._drawing.palette import CLASS_COLOURS, NO_ESTIMATE_COLOURS
-from hazard.events import interventions
+from hazard.events.intake import interventions
 from hazard.events.models import Event, Report
 from hazard.science import scale
 from tests.cast import KUMAMOTO, SENDAI, row, shock, telegram

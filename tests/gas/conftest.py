@@ -5,7 +5,7 @@ import pytest
 from django.contrib.auth.models import Permission, User
 from django.utils import timezone
 
-from hazard.events.tokens import issue_token
+from hazard.events.intake.tokens import issue_token
 from hazard.gas import live
 from hazard.gas.network import _loading, current_network
 

@@ -9,7 +9,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from hazard.alerts.models import Mail
-from hazard.events import interventions
+from hazard.events.intake import interventions
 from hazard.events.models import Event
 from hazard.gas import live
 from hazard.gas.models import Block, Factor, Incident, Regulator, Watcher

@@ -9,7 +9,7 @@ from PIL import Image
 
 from frontend._gas.layers import REPORT_LAYERS, RISK_LAYERS
 from frontend._gas.urls import gas_routes
-from hazard.events.tokens import issue_token
+from hazard.events.intake.tokens import issue_token
 from hazard.gas.api.urls import urlpatterns
 from hazard.gas.models import Decision, RiskMap
 

@@ -4,7 +4,7 @@ import pytest
 from django.core.management import CommandError
 from PIL import Image
 
-from hazard.events.interventions import recompute
+from hazard.events.intake.interventions import recompute
 from hazard.events.models import Event, Station
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.loading import _draft

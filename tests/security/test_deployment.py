@@ -9,7 +9,7 @@ from django.core import checks, signing
 from django.core.exceptions import ImproperlyConfigured, ValidationError
 from django.test import Client
 
-from hazard.events.clients import client_network
+from hazard.runtime.clients import client_network
 from jrisq._security.settings import security_settings
 from jrisq.installation import admin_password
 from tests.cast import TOKYO, shock

@@ -14,8 +14,8 @@ from django.db import transaction
 from django.test import Client
 from django.urls import get_resolver, resolve
 
+from hazard.events.intake.tokens import issue_token
 from hazard.events.models import IngestToken
-from hazard.events.tokens import issue_token
 
 from .access import ACCESS, ALL, NOBODY, STAFF, USERS
 

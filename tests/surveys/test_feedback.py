@@ -6,10 +6,10 @@ from hazard.alerts._planning import plan_changed_events
 from hazard.alerts.letters import write_letter
 from hazard.alerts.models import Mail, Subscriber
 from hazard.alerts.subscriptions import change_subscription
-from hazard.events.ground_motion import intensity_at
+from hazard.events.estimation.ground_motion import intensity_at
 from hazard.events.models import Event, FeltCells
-from hazard.events.published import open_report
-from hazard.events.wording import class_label
+from hazard.events.reports.published import open_report
+from hazard.events.reports.wording import class_label
 from surveys._feedback import share_felt_cells
 from surveys._refreshing import refresh_surveys
 from tests.cast import row

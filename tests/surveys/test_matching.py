@@ -3,9 +3,9 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from hazard.events.interventions import withdraw
+from hazard.events.intake.interventions import withdraw
+from hazard.events.intake.revisions import save_revision
 from hazard.events.models import Event
-from hazard.events.revisions import save_revision
 from surveys._refreshing import refresh_surveys
 from surveys.models import PendingChange, Response
 from tests.cast import KUMAMOTO, SENDAI

@@ -6,7 +6,7 @@ import pytest
 from django.db import connection
 from django.utils import timezone
 
-from hazard.events.interventions import withdraw
+from hazard.events.intake.interventions import withdraw
 from hazard.events.models import Event
 from surveys.models import Response, Survey
 from tests.cast import SENDAI

@@ -18,7 +18,7 @@ from PIL import Image
 from pypdf import PdfReader
 
 from jrisq import cli
-from jrisq.services import _system_packages, postgres
+from jrisq.services import postgres, system_packages
 from tests.running import CHECKOUT, Installation, processes_of, wait_for
 
 PACKAGES = ("jrisq/", "hazard/", "surveys/", "frontend/", "fixtures/")
@@ -95,8 +95,8 @@ def test_one_command_installs_all_that_is_missing(
     monkeypatch, path_with, tmp_path, manager, has_postgres, variables, names, ending
 ):
     without_postgis = postgres._Installed(tmp_path, "15", has_postgis=False)
-    monkeypatch.setattr(_system_packages, "find_library", lambda _: None)
-    monkeypatch.setattr(_system_packages, "_installations", lambda: [without_postgis] * has_postgres)
+    monkeypatch.setattr(system_packages, "find_library", lambda _: None)
+    monkeypatch.setattr(system_packages, "_installations", lambda: [without_postgis] * has_postgres)
     monkeypatch.setenv("PATH", path_with(manager))
     monkeypatch.delenv("JRISQ_POSTGRES_BIN", raising=False)
     for variable in variables:

@@ -7,7 +7,7 @@ from PIL import Image
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from hazard.events.rounding import approximate
+from hazard.events.reports.rounding import approximate
 from tests.cast import KUMAMOTO, SENDAI, row, shock
 from tests.running import wait_for
 

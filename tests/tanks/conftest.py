@@ -3,7 +3,7 @@ import json
 import pytest
 from django.contrib.auth.models import Permission
 
-from hazard.events.tokens import issue_token
+from hazard.events.intake.tokens import issue_token
 from hazard.formats.tanks import File
 from hazard.tanks.loading import load
 

@@ -5,10 +5,10 @@ import pytest
 from django.db.models import F
 
 from hazard.alerts.models import Mail
-from hazard.events.ingestion import ingest
-from hazard.events.interventions import reinstate, withdraw
+from hazard.events.intake.ingestion import ingest
+from hazard.events.intake.interventions import reinstate, withdraw
 from hazard.events.models import Batch, Event
-from hazard.events.streams import Stream
+from hazard.events.readings.streams import Stream
 from hazard.formats.messages import read_message
 from hazard.tanks.live import follow_telegrams
 from hazard.tanks.loading import generate_demo_tanks

@@ -8,9 +8,9 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
+from ..drills.schedule import steps_of
+from ..intake.trigger import current_trigger
 from ..models import Drill, Event
-from ..scheduled_drills import steps_of
-from ..trigger import current_trigger
 
 
 class DrillForm(forms.ModelForm):

@@ -9,9 +9,9 @@ from django.utils.translation import gettext_lazy as _
 
 from hazard.inventory.admin.base import ReadOnly
 
-from .. import interventions
+from ..intake import interventions
 from ..models import Event
-from ..wording import class_label, event_title
+from ..reports.wording import class_label, event_title
 from ._preview import preview_view
 from ._reasons import ask_for_a_reason
 

@@ -16,11 +16,11 @@ from hazard.inventory.places import NATION, areas_by_code
 from hazard.science.fragility import DAMAGE_LEVELS
 from hazard.science.impact import sum_impact
 
+from ..estimation.sums import Sums
 from ..models import Event
-from ..published import open_report
-from ..rounding import approximate
-from ..sums import Sums
-from ..wording import caveats, event_label, method_name, notices
+from ..reports.published import open_report
+from ..reports.rounding import approximate
+from ..reports.wording import caveats, event_label, method_name, notices
 
 _EVENTS_OFFERED, _MUNICIPALITIES_SHOWN = 100, 10
 _NOT_CARRIED = {"csrfmiddlewaretoken", "event"}

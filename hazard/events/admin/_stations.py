@@ -11,7 +11,7 @@ from hazard.formats import values
 from hazard.formats.names import station_key
 from hazard.inventory.admin.base import ReadOnly
 
-from ..interventions import report_again_on
+from ..intake.interventions import report_again_on
 from ..models import Station, TermSet
 from ._reasons import ask_for_a_reason
 

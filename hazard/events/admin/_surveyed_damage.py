@@ -9,9 +9,9 @@ from django.utils.translation import gettext_lazy as _
 
 from hazard.inventory.places import areas_by_code, find_areas, why_not_found
 
-from ..feedback import report_feedback
 from ..models import Event, SurveyedDamage
-from ..wording import event_label
+from ..reports.feedback import report_feedback
+from ..reports.wording import event_label
 
 _EVENTS_OFFERED, _MOST_BUILDINGS = 200, 5_000_000
 

@@ -7,9 +7,9 @@ from django.utils.translation import gettext_lazy as _
 
 from hazard.inventory.admin.base import OneRow
 
+from ..intake.tokens import save_with_new_key
+from ..intake.trigger import default_trigger
 from ..models import IngestToken, TriggerSettings
-from ..tokens import save_with_new_key
-from ..trigger import default_trigger
 
 
 @admin.register(IngestToken)

@@ -14,7 +14,7 @@ from rest_framework.serializers import (
 
 from hazard.inventory.models import Era, Provenance, Reliability, Structure
 
-from ..conditions import INTERPOLATIONS
+from ..estimation.conditions import INTERPOLATIONS
 
 
 class DatasetLayer(Serializer):

@@ -10,8 +10,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from ..intake.tokens import find_token
 from ..models import IngestToken
-from ..tokens import find_token
 
 
 class IngestTokenAuthentication(TokenAuthentication):

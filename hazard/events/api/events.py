@@ -8,7 +8,7 @@ from hazard.formats.values import YEARS
 from hazard.science import scale
 
 from ..models import Event, Kind
-from ..search import search_events
+from ..reports.search import search_events
 
 
 class EventSerializer(serializers.ModelSerializer):

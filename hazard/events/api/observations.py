@@ -10,11 +10,11 @@ from rest_framework.views import APIView
 from hazard.formats.messages import read_message
 from hazard.formats.records import FormatError
 
-from ..ingestion import NothingUsableError, Receipt, ingest
-from ..placement import POSITION_FLAGS
+from ..intake.ingestion import NothingUsableError, Receipt, ingest
+from ..readings.placement import POSITION_FLAGS
 from . import schemas
-from ._openapi import takes_a_file
 from .authentication import HasIngestToken, IngestTokenAuthentication
+from .openapi import takes_a_file
 from .uploads import posted_content, refusal, too_large
 
 _EXAMPLE = {"station": "A", "lat": 35.69, "lon": 139.69, "intensity": "1.2", "time": "2024-05-01T12:00:00"}

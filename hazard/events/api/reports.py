@@ -15,12 +15,12 @@ from rest_framework.views import APIView
 from hazard.formats.records import JST
 from hazard.science import mesh
 
-from ..documents import cell_document, municipality_rows, report_document, station_rows
-from ..estimates import Estimate
+from ..estimation.estimates import Estimate
 from ..models import BULKY_REPORT_COLUMNS, Event, Report
-from ..published import open_report
+from ..reports.documents import cell_document, municipality_rows, report_document, station_rows
+from ..reports.published import open_report
 from . import schemas
-from ._openapi import Problem
+from .openapi import Problem
 
 _CELL_CODE = OpenApiParameter(
     "code",

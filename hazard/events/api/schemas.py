@@ -17,7 +17,7 @@ from rest_framework.serializers import (
 
 from hazard.science.casualties import ALERT_LEVELS
 
-from ..conditions import INTERPOLATIONS
+from ..estimation.conditions import INTERPOLATIONS
 from ..models import Event, Kind
 from . import _provenance_schemas
 

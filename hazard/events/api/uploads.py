@@ -10,8 +10,7 @@ from rest_framework.response import Response
 
 from hazard.formats.records import FormatError
 from hazard.formats.text import MAX_BYTES
-
-from ._bodies import FORM_BYTES, bound_body, is_multipart
+from hazard.runtime.bodies import FORM_BYTES, bound_body, is_multipart
 
 
 def posted_content(request: Request) -> bytes:

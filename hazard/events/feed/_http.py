@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from http import HTTPStatus
 from typing import Any, NamedTuple
 
-from hazard._http import DownloadError, opened, validators_of
 from hazard.formats.text import MAX_BYTES
+from hazard.runtime.http import DownloadError, opened, validators_of
 
 _SILENCE_S, _WHOLE_S = 15, 60
 

@@ -9,15 +9,15 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
-from hazard._http import DownloadError, on_host_of
 from hazard.formats import values
 from hazard.formats.atom import Entry
 from hazard.formats.jma import parse_xml
 from hazard.formats.messages import read_message
 from hazard.formats.records import FormatError
 from hazard.formats.text import decode
+from hazard.runtime.http import DownloadError, on_host_of
 
-from ..ingestion import ingest
+from ..intake.ingestion import ingest
 from ..models import Feed, FeedEntry
 from ._http import download
 

@@ -6,11 +6,11 @@ from datetime import datetime, timedelta
 from django.db import transaction
 from django.utils import timezone
 
-from hazard._http import DownloadError
 from hazard.formats.atom import read_feed
 from hazard.formats.records import FormatError
+from hazard.runtime.http import DownloadError
+from hazard.runtime.locks import try_lock
 
-from ..locks import try_lock
 from ..models import Feed
 from ._http import download
 from ._telegrams import fetch_due_telegrams, note_entries

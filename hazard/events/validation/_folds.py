@@ -13,12 +13,10 @@ from hazard.inventory.grid import Grid
 from hazard.science.fujimoto_midorikawa import intensity_from_pgv, intensity_sd
 from hazard.science.station_terms import Terms
 
-from .._refined.fit import Fit
-from .._refined.mapping import refine
-from .._refined.surface import cells_at
-from ..evidence import Evidence, as_arrays
-from ..ground_motion import bedrock_surface, intensity_at, station_table
-from ..terms._book import Book
+from ..estimation.ground_motion import bedrock_surface, intensity_at, station_table
+from ..estimation.refined import Fit, cells_at, refine
+from ..estimation.terms import Book
+from ..readings.evidence import Evidence, as_arrays
 
 FOLDS = 10
 SCORED_FROM_INTENSITY = 2.5

@@ -14,17 +14,15 @@ from hazard.inventory.datasets import current_dataset
 from hazard.inventory.grid import Grid, grid_of
 from hazard.inventory.methods import as_method
 
-from .._refined.fit import Fit
-from .._refined.mapping import refine
-from .._uncertainty import sum_regions
-from ..conditions import current_conditions
-from ..estimates import compute_estimate, population_at
-from ..evidence import Evidence, as_arrays
-from ..playback import in_batches, plausibly_timed
-from ..stations import listed_stations
-from ..sums import Sums
-from ..terms._book import Book
-from ..terms._learning import FEWEST_STATIONS, add_earthquakes, marks_of, teaching_readings
+from ..drills.playback import in_batches, plausibly_timed
+from ..estimation.conditions import current_conditions
+from ..estimation.estimates import compute_estimate, population_at
+from ..estimation.refined import Fit, refine
+from ..estimation.sums import Sums
+from ..estimation.terms import FEWEST_STATIONS, Book, add_earthquakes, marks_of, teaching_readings
+from ..estimation.uncertainty import sum_regions
+from ..readings.evidence import Evidence, as_arrays
+from ..readings.stations import listed_stations
 from ._folds import FOLDS, HeldOut, Knowledge, fold_of, hold_out
 from ._scores import error_correlation, mean_scores, scores_of
 

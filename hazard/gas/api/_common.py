@@ -6,8 +6,8 @@ from rest_framework import serializers
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 
-from hazard.events.api._openapi import Problem
 from hazard.events.api.authentication import PrivateView
+from hazard.events.api.openapi import Problem
 from hazard.formats.values import LAT_RANGE, LON_RANGE
 
 from ..models import VIEW_PERMISSION

@@ -6,10 +6,10 @@ from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from hazard.events.api._openapi import takes_a_file
-from hazard.events.api._paging import PrivateList
+from hazard.events.api.openapi import takes_a_file
+from hazard.events.api.paging import PrivateList
 from hazard.events.api.uploads import posted_content, refusal, too_large
-from hazard.events.streams import LIVE, TRAINING
+from hazard.events.readings.streams import LIVE, TRAINING
 from hazard.formats import values
 from hazard.formats.gas import read_sensor_readings
 from hazard.formats.records import FormatError

@@ -14,7 +14,7 @@ from rest_framework.serializers import (
 from hazard.events.api.schemas import Rejection
 from hazard.events.models import Kind
 
-from ..live._advice import ADVICE
+from ..live import ADVICE
 from ..models import Decision
 from ._network_schemas import GasBlockHeading, GasFragility
 

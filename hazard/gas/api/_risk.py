@@ -7,7 +7,7 @@ from rest_framework.exceptions import PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from hazard.events.api._openapi import Problem
+from hazard.events.api.openapi import Problem
 
 from ..documents import risk_document, risk_heading
 from ..models import RiskMap

@@ -7,10 +7,10 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from hazard.events.drill import Scenario
+from hazard.events.drills.generation import Scenario
+from hazard.events.drills.schedule import scenario_of, steps_of
 from hazard.events.models import Drill
-from hazard.events.scheduled_drills import scenario_of, steps_of
-from hazard.events.streams import Stream
+from hazard.events.readings.streams import Stream
 from hazard.formats.gas import SensorReading
 from hazard.science import si_midorikawa
 from hazard.science.geometry import distance_km

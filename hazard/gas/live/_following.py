@@ -9,8 +9,8 @@ from django.db.models import F, Q
 from django.utils import timezone
 
 from hazard.events.models import STANDING, Event
-from hazard.events.published import open_report
-from hazard.events.streams import Stream
+from hazard.events.readings.streams import Stream
+from hazard.events.reports.published import open_report
 from hazard.science import fine_mesh
 
 from ..models import FollowedEvent, Incident

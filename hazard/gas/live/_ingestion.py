@@ -11,11 +11,13 @@ from django.db import transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
-from hazard.events.locks import lock_until_commit
-from hazard.events.packing import pack_columns, unpack_columns
-from hazard.events.streams import Stream
+from hazard.events.intake.revisions import REQUEST_LIFETIME_S
+from hazard.events.readings.streams import Stream
 from hazard.formats.gas import SensorBatch, SensorReading
 from hazard.formats.records import Rejection
+from hazard.runtime.locks import lock_until_commit
+from hazard.runtime.packing import pack_columns, unpack_columns
+from hazard.runtime.queueing import try_to_queue
 
 from ..models import Batch, Incident, Regulator
 from ._evidence import SHAKEN_FROM_SI_CM_S, STRONG_FROM_SI_CM_S
@@ -101,9 +103,11 @@ def incident_at(stream: Stream, time: datetime) -> Incident:
     return incident
 
 
-def revise(incidents: QuerySet) -> None:
-    from ..tasks import request_report  # which imports this module
+def request_report(incident_id: int) -> None:
+    try_to_queue("hazard.gas.tasks.make_report", incident_id, lifetime_s=REQUEST_LIFETIME_S)
 
+
+def revise(incidents: QuerySet) -> None:
     for incident_id in incidents.values_list("pk", flat=True):
         transaction.on_commit(partial(request_report, incident_id))
     incidents.update(revision=F("revision") + 1, revised_at=timezone.now())

@@ -8,8 +8,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from hazard.events.notices import send_notice
-from hazard.events.wording import jst
+from hazard.events.reports.notices import send_notice
+from hazard.events.reports.wording import jst
 
 from .. import wording
 from ..models import VIEW_PERMISSION, Incident, Report, Watcher

@@ -8,10 +8,10 @@ import numpy as np
 from django.shortcuts import get_object_or_404
 from numpy.typing import NDArray
 
-from hazard.events.packing import unpack_columns
-from hazard.events.published import open_report
+from hazard.events.reports.published import open_report
 from hazard.formats import values
 from hazard.formats.records import JST
+from hazard.runtime.packing import unpack_columns
 
 from ..models import Decision, Incident, Report
 from ..network import Network, open_network

@@ -6,10 +6,10 @@ from functools import lru_cache
 from django.db import transaction
 from django.db.models import F, QuerySet
 
-from hazard.events._owed_reports import claim_report_number
 from hazard.events.models import Kind
-from hazard.events.packing import pack_columns
-from hazard.events.published import open_report
+from hazard.events.reports.owed import claim_report_number
+from hazard.events.reports.published import open_report
+from hazard.runtime.packing import pack_columns
 
 from ..models import Decision, Incident, Report
 from ..network import Network, current_network

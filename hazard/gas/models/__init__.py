@@ -1,9 +1,10 @@
 from ._live import Batch, Decision, FollowedEvent, Incident, Report, Watcher
 from ._network import Block, Layer, Mesh, Regulator
-from ._parameters import BreakCurve, Factor, UnitCosts
+from ._parameters import BreakCurve, Factor, UnitCosts, reliability_choices
 from ._risk import RiskMap, RiskPart
 
 VIEW_PERMISSION = "gas.view_network"
+
 
 __all__ = [
     "VIEW_PERMISSION",
@@ -22,4 +23,5 @@ __all__ = [
     "RiskPart",
     "UnitCosts",
     "Watcher",
+    "reliability_choices",
 ]

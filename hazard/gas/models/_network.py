@@ -3,7 +3,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from hazard.formats import values
-from hazard.formats.gas._network import REVIEW_SI_CM_S, STOP_SI_CM_S, THRESHOLD_RANGE_CM_S, TRIP_SI_CM_S
+from hazard.formats.gas import REVIEW_SI_CM_S, STOP_SI_CM_S, THRESHOLD_RANGE_CM_S, TRIP_SI_CM_S
 from hazard.formats.records import FormatError
 from hazard.formats.values import LAT_RANGE, LON_RANGE
 from hazard.inventory.models import between

@@ -9,10 +9,10 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from hazard.events.packing import pack_arrays, unpack_arrays, unpack_columns
 from hazard.formats.gas import Boreholes, Customers, Pipes
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.grid import FALLBACK_AVS30_M_S, Grid, grid_of
+from hazard.runtime.packing import pack_arrays, unpack_arrays, unpack_columns
 from hazard.science import boreholes, fine_mesh, mesh
 from hazard.science.fragility import BUILDING_CLASSES
 from hazard.science.inverse_distance import weighted_average

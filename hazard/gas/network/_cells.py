@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from hazard.events.packing import unpack_arrays
+from hazard.runtime.packing import unpack_arrays
 from hazard.science import fine_mesh, mesh
 
 from ..fragility import Fragility, factors_of, steps_of

@@ -10,9 +10,9 @@ from django.db import transaction
 from django.db.models import F, Func
 
 import fixtures
-from hazard.events.locks import lock_until_commit
-from hazard.events.packing import pack_arrays, pack_columns
 from hazard.formats import gas, sources
+from hazard.runtime.locks import lock_until_commit
+from hazard.runtime.packing import pack_arrays, pack_columns
 from hazard.science.long_term import SourceModel, with_refitted_areas
 
 from ..fragility import keys_by_name

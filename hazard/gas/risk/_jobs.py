@@ -10,9 +10,9 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from hazard.events.locks import try_lock
-from hazard.events.packing import pack_arrays, unpack_arrays
 from hazard.formats.sources import read_source_model
+from hazard.runtime.locks import try_lock
+from hazard.runtime.packing import pack_arrays, unpack_arrays
 from hazard.science.long_term import Hazard
 
 from ..fragility import current_fragility

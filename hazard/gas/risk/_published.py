@@ -7,8 +7,8 @@ import numpy as np
 from django.shortcuts import get_object_or_404
 from numpy.typing import NDArray
 
-from hazard.events.packing import unpack_arrays
 from hazard.formats.sources import read_source_model
+from hazard.runtime.packing import unpack_arrays
 from hazard.science.long_term import MODELS, SI_LEVELS_CM_S, Hazard, Occurrence, SourceModel
 from hazard.science.risk_integral import log_si_at, probability_at
 

@@ -8,10 +8,10 @@ import numpy as np
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
+from hazard.runtime.plotting import new_figure
 from hazard.science.fragility import BUILDING_CLASSES, STRUCTURES, Curve, Method
 from hazard.science.fujimoto_midorikawa import pgv_from_intensity
 
-from ..figures import new_figure
 from ..methods import as_method
 from ..models import Era, Structure
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hazard.formats import values
-from hazard.formats.layers._records import AreaRow, Content
+from hazard.formats.layers import AreaRow, Content
 from hazard.formats.names import station_key
 from hazard.formats.records import FormatError
 

@@ -6,8 +6,7 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from hazard.formats.layers._place_tables import size_of
-from hazard.formats.layers._records import Meshes
+from hazard.formats.layers import Meshes, size_of
 from hazard.formats.records import FormatError
 from hazard.formats.values import counted
 from hazard.science import mesh, proxies

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hazard.formats import values
-from hazard.formats.layers._records import Meshes
+from hazard.formats.layers import Meshes
 from hazard.science import mesh
 from hazard.science.spreading import positions_in
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hazard.formats.layers._place_tables import size_of
+from hazard.formats.layers import size_of
 from hazard.formats.values import counted
 
 from ._coverage import mesh_of_cells

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePath
 
 from hazard.formats import layers, values
-from hazard.formats.layers._files import SHAPES, TABLES, DataFile, data_files
-from hazard.formats.layers._records import Content
+from hazard.formats.layers import SHAPES, TABLES, Content, DataFile, data_files
 from hazard.formats.records import FormatError
 
 from ..provenance import Part

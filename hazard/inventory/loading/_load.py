@@ -7,6 +7,7 @@ from pathlib import Path
 
 from django.db import transaction
 
+from .._undo import Replacement
 from ..versions import lock_current
 from ._boundaries import apply_boundaries
 from ._counts import apply_counts
@@ -46,7 +47,7 @@ def load_files(kind: str, paths: Sequence[Path], options: Options | None = None)
         _refuse_bad_rows(kind, files, options)
         if not is_usable:
             raise LoadError("\n".join([*_bad_rows(kind, files), f"{files[0].name}: nothing in it is usable"]))
-        outcome = finish(
+        outcome = _finish(
             draft, kind, [{"name": f.own_name, "sha256": f.sha256} for f in files], options.dry_run
         )
     outcome.files = {file.name: file.summary for file in files}
@@ -55,7 +56,15 @@ def load_files(kind: str, paths: Sequence[Path], options: Options | None = None)
     return outcome
 
 
-def finish(draft: Draft, kind: str, files: list[dict[str, str]], dry_run: bool) -> Outcome:
+@transaction.atomic
+def load_rows(kind: str, rows: Replacement, files: list[dict[str, str]], *, dry_run: bool = False) -> Outcome:
+    """Replaces rows of another app's table as a version of the dataset, which can be rolled back."""
+    draft = Draft(lock_current())
+    draft.replacements.append(rows)
+    return _finish(draft, kind, files, dry_run)
+
+
+def _finish(draft: Draft, kind: str, files: list[dict[str, str]], dry_run: bool) -> Outcome:
     if draft.has_mesh:
         draft.measure_parts()
     outcome = outcome_of(draft)

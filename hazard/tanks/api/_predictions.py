@@ -6,8 +6,8 @@ from rest_framework.exceptions import ParseError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from hazard.events.api._paging import PrivateList
 from hazard.events.api.authentication import PrivateView
+from hazard.events.api.paging import PrivateList
 
 from ..documents import explained, find_prediction, headline_document
 from ..models import VIEW_PERMISSION, Earthquake

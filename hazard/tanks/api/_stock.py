@@ -9,8 +9,8 @@ from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from hazard.events.api._openapi import takes_a_file
 from hazard.events.api.authentication import PrivateView
+from hazard.events.api.openapi import takes_a_file
 from hazard.events.api.uploads import posted_content, refusal, too_large
 from hazard.formats.tanks import File
 

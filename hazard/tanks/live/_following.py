@@ -9,11 +9,11 @@ from django.db.models import F, QuerySet, TextField, Value
 from django.db.models.functions import Coalesce, Concat
 from django.utils import timezone
 
-from hazard.events._telegram_rules import is_cancelled
-from hazard.events.evidence import latest_hypocentre, standing_telegrams
 from hazard.events.models import Event, Telegram
-from hazard.events.store import head_of
-from hazard.events.streams import kind_of
+from hazard.events.readings.evidence import latest_hypocentre, standing_telegrams
+from hazard.events.readings.store import head_of
+from hazard.events.readings.streams import kind_of
+from hazard.events.readings.telegram_rules import is_cancelled
 from hazard.formats.records import Hypocentre
 from hazard.science.sloshing import LOWEST_MAGNITUDE
 

@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from hazard.events.models import Kind
-from hazard.events.notices import send_notice
+from hazard.events.reports.notices import send_notice
 from hazard.science.sloshing import LOWEST_MAGNITUDE
 
 from .. import wording

@@ -3,8 +3,8 @@
 from dataclasses import asdict, replace
 from datetime import datetime
 
-from hazard.events.packing import pack_columns
 from hazard.formats.records import JST, Hypocentre
+from hazard.runtime.packing import pack_columns
 from hazard.science import sloshing
 
 from ..models import Earthquake, Prediction, Zone

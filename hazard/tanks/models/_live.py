@@ -5,8 +5,8 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from hazard.events.models import Event, Kind, Telegram, language_choices
-from hazard.events.packing import unpack_columns
 from hazard.inventory.models import between
+from hazard.runtime.packing import unpack_columns
 
 from ._stock import Site
 

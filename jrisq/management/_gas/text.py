@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from hazard.events import wording as event_wording
-from hazard.events.rounding import approximate, percentage
+from hazard.events.reports import wording as event_wording
+from hazard.events.reports.rounding import approximate, percentage
 from hazard.gas import wording
 from hazard.gas.risk import SiteCurves
 from hazard.science.long_term import MODELS

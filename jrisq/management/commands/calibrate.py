@@ -3,9 +3,8 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
+from hazard.events.estimation.terms import FEWEST_STATIONS, calibrate, roll_back_terms
 from hazard.events.models import TermSet
-from hazard.events.terms import calibrate, roll_back_terms
-from hazard.events.terms._learning import FEWEST_STATIONS
 from hazard.formats import values
 from hazard.formats.records import JST
 from hazard.inventory.versions import VersionError

@@ -2,11 +2,11 @@ from django.conf import settings
 from django.db import Error as DatabaseError
 from django.utils import timezone
 
-from hazard.events._queueing import try_to_queue
-from hazard.events.drill import drill_steps
+from hazard.events.drills.generation import drill_steps
+from hazard.events.drills.playback import play
 from hazard.events.models import Event
-from hazard.events.playback import play
 from hazard.gas.slow_tasks import generate_for_the_demo
+from hazard.runtime.queueing import try_to_queue
 from hazard.tanks.loading import generate_demo_tanks
 from hazard.tanks.models import Site, Tank
 from surveys.generation import generate_responses
@@ -45,5 +45,5 @@ class Command(serve.Command):
         else:
             self.warn(f"The drill is over after {batches} batches. The system keeps running.")
         # Last, and in the background, so that it delays nothing.
-        if try_to_queue(generate_for_the_demo):
+        if try_to_queue(generate_for_the_demo.name):
             self.warn(f"City gas, on a generated network: {supervisor.address}gas/")

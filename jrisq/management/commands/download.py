@@ -5,8 +5,8 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.core.management import CommandError, CommandParser
 
-from hazard._http import DownloadError
 from hazard.formats import values
+from hazard.runtime.http import DownloadError
 
 from .._fetching import fetch
 from .._loading import LoadingCommand

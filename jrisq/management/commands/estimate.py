@@ -6,14 +6,14 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 from django.utils import timezone
 
-from hazard.events._wards import ward_rows
-from hazard.events.association import associate
-from hazard.events.conditions import INTERPOLATIONS, current_conditions
-from hazard.events.documents import municipality_rows, report_document
-from hazard.events.estimates import compute_estimate
-from hazard.events.evidence import Evidence, gather_evidence
-from hazard.events.points import estimate_at
-from hazard.events.trigger import current_trigger
+from hazard.events.estimation.conditions import INTERPOLATIONS, current_conditions
+from hazard.events.estimation.estimates import compute_estimate
+from hazard.events.estimation.points import estimate_at
+from hazard.events.estimation.wards import ward_rows
+from hazard.events.intake.association import associate
+from hazard.events.intake.trigger import current_trigger
+from hazard.events.readings.evidence import Evidence, gather_evidence
+from hazard.events.reports.documents import municipality_rows, report_document
 from hazard.formats.history import hypocentre_of
 from hazard.formats.points import read_named_points
 from hazard.formats.records import FormatError, Message

@@ -8,10 +8,10 @@ from django.db import transaction
 from django.utils import timezone
 from tqdm import tqdm
 
-from hazard.events._telegram_rules import is_training
-from hazard.events.conditions import current_conditions
-from hazard.events.estimates import Estimate, compute_estimate
-from hazard.events.evidence import gather_evidence
+from hazard.events.estimation.conditions import current_conditions
+from hazard.events.estimation.estimates import Estimate, compute_estimate
+from hazard.events.readings.evidence import gather_evidence
+from hazard.events.readings.telegram_rules import is_training
 from hazard.formats import values
 from hazard.formats.gas import SensorReading, read_sensor_readings
 from hazard.gas import live, risk

@@ -4,10 +4,10 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 from tqdm import tqdm
 
-from hazard.events._telegram_rules import is_training
+from hazard.events.drills.playback import play, replay_steps
 from hazard.events.models import Event
-from hazard.events.playback import play, replay_steps
-from hazard.events.reporting import events_awaiting_a_report
+from hazard.events.readings.telegram_rules import is_training
+from hazard.events.reports.publishing import events_awaiting_a_report
 
 from .._running import require_running_system
 from ..base import ObservationsCommand

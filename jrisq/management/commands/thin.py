@@ -5,7 +5,7 @@ from typing import Any
 
 from django.core.management import CommandParser
 
-from hazard.events.retention import thin_reports
+from hazard.events.reports.retention import thin_reports
 
 from ...installation import prepare_database
 from .. import base

@@ -4,8 +4,8 @@ from django.contrib.auth import get_user_model
 from django.core.management import CommandError, CommandParser
 from django.utils import timezone
 
+from hazard.events.intake.tokens import issue_token
 from hazard.events.models import IngestToken
-from hazard.events.tokens import issue_token
 from hazard.formats import values
 
 from ...installation import prepare_database

@@ -8,7 +8,7 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 from tqdm import tqdm
 
-from hazard.events.evidence import Evidence
+from hazard.events.readings.evidence import Evidence
 from hazard.events.validation import plot_validation, validate
 from hazard.formats import catalogue
 from hazard.formats.history import read_hypocentres

@@ -1,1 +1,0 @@
-"""The refined interpolation: from evidence to a stored map. docs/refined.md has the method."""

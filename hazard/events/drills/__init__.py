@@ -1,0 +1,1 @@
+"""Generated and past earthquakes, played to the running system."""

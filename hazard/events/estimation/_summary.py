@@ -1,0 +1,161 @@
+"""A report's summary: its national figures, what became of its stations, and its warnings."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.utils import timezone
+
+from hazard.formats.records import JST, Hypocentre, Reading
+from hazard.inventory.datasets import describe_dataset
+from hazard.inventory.grid import FALLBACK_AVS30_M_S
+from hazard.inventory.models import Dataset, Municipality
+from hazard.science import scale
+from hazard.science.fujimoto_midorikawa import intensity_from_pgv
+
+from ..readings.evidence import Evidence
+from ..readings.placement import POSITION_FLAGS
+from .ground_motion import StationTable
+from .refined import Refinement
+from .sums import Sums
+
+_WARNED_OF = 5
+_CONFLICT_INTENSITY, _CLOCK_ERROR = 2.0, timedelta(hours=1)
+
+
+def summarise(
+    evidence: Evidence,
+    dataset: Dataset,
+    conditions: dict[str, Any],
+    population: str,
+    stations: StationTable,
+    sums: Sums,
+    refined: Refinement | None,
+    sums_by_instruments: Sums,
+) -> dict[str, Any]:
+    used = [reading for reading in evidence.readings if reading.precision != "lower_bound"]
+    observed = [reading.intensity for reading in used]
+    hypocentre, conflicts = evidence.hypocentre, _in_conflict(evidence.readings)
+    summary = {
+        "origin_time": _in_jst(evidence.origin_time),
+        "hypocentre": _described(hypocentre) if hypocentre else None,
+        "max_intensity": max(observed, default=None),
+        "max_intensity_class": scale.class_of(max(observed)) if observed else None,
+        "strongest_in": _strongest_municipality(sums),
+        "population": population,
+        "recomputed": False,
+        "interpolation": conditions["interpolation"],
+        "alert_level": sums_by_instruments.alert_level(),
+        "felt_cells": refined.felt_cells if refined else 0,
+        "stations": {
+            "used": len(used),
+            "approximately_placed": sum(r.position_source in POSITION_FLAGS for r in used),
+            "pgv_in_conflict": len(conflicts),
+            "rejected": [asdict(rejection) for rejection in evidence.rejected],
+            "not_received": [
+                {"station": r.station, "name": r.name, "lat": r.lat, "lon": r.lon, "at_least": "5-"}
+                for r in evidence.readings
+                if r.precision == "lower_bound"
+            ],
+            "with_history": sum(term is not None for term in stations.get("term_log10", ())),
+            "out_of_line": _out_of_line(stations),
+            "silent": refined.silent if refined else [],
+        },
+        **sums.national_figures(),
+        "dataset": describe_dataset(dataset),
+    }
+    summary["warnings"] = _warnings(evidence, stations, sums, summary, conflicts)
+    return summary
+
+
+def out_of_line_reason(station: dict[str, Any]) -> str:
+    effect = (
+        "it may be near the fault, so it counts in full"
+        if station["is_kept"]
+        else "it counts for its own cell only"
+    )
+    return f"out of line with its neighbours, which suggest {station['expected_intensity']:.1f}; {effect}"
+
+
+def stronger_rejection(summary: dict[str, Any]) -> dict[str, Any] | None:
+    """The strongest rejected reading, if it is of a higher class than any that was used."""
+    rows = [row for row in summary["stations"]["rejected"] if row["intensity"] is not None]
+    lost = max(rows, key=lambda row: row["intensity"], default=None)
+    is_stronger = lost and scale.class_index(lost["intensity"]) > scale.class_index(
+        summary["max_intensity"] or 0
+    )
+    return lost if is_stronger else None
+
+
+def _out_of_line(stations: StationTable) -> list[dict[str, Any]]:
+    shown = ("station", "name", "lat", "lon", "intensity", "precision", "expected_intensity")
+    return [
+        {column: stations[column][number] for column in shown} | {"is_kept": verdict == "kept"}
+        for number, verdict in enumerate(stations.get("out_of_line", ()))
+        if verdict
+    ]
+
+
+def _in_conflict(readings: Sequence[Reading]) -> list[Reading]:
+    """As when PGA in gal is put in the PGV column."""
+    return [
+        r
+        for r in readings
+        if r.pgv_cm_s
+        and abs(max(float(intensity_from_pgv(r.pgv_cm_s)), 0) - r.intensity) > _CONFLICT_INTENSITY
+    ]
+
+
+def _strongest_municipality(sums: Sums) -> dict[str, str] | None:
+    """It says where an earthquake is before any hypocentre does."""
+    if not sums.has_estimate().any():
+        return None
+    return Municipality.objects.values("code", "name", "name_en").get(
+        code=sums.codes[sums.max_pgv_cm_s.argmax()]
+    )
+
+
+def _described(hypocentre: Hypocentre) -> dict[str, Any]:
+    facts = asdict(hypocentre) | {"time": _in_jst(hypocentre.time)}
+    del facts["is_over_8"]
+    return facts
+
+
+def _in_jst(time: datetime | None) -> str | None:
+    return time.astimezone(JST).isoformat() if time else None
+
+
+def _warnings(
+    evidence: Evidence, stations: StationTable, sums: Sums, summary: dict[str, Any], conflicts: list[Reading]
+) -> list[str]:
+    warnings = []
+    if lost := stronger_rejection(summary):
+        warnings.append(
+            f"A rejected reading is stronger than any that was used: {lost['station']}, "
+            f"class {scale.class_of(lost['intensity'])}."
+        )
+    if conflicts:
+        warnings.append(
+            f"Stations whose PGV, which is used, contradicts their intensity: {len(conflicts):,}. "
+            f"The first, {conflicts[0].station}, has {conflicts[0].pgv_cm_s:g} cm/s."
+        )
+    warnings += [
+        f"{row['station']} {row['name']}".strip() + f" is {out_of_line_reason(row)}."
+        for row in summary["stations"]["out_of_line"][:_WARNED_OF]
+    ]
+    if evidence.origin_time and evidence.origin_time > timezone.now() + _CLOCK_ERROR:
+        warnings.append("The earthquake's time is in the future: check the sender's clock and time zone.")
+    if not sums.has_estimate().any():
+        warnings.append("No cell of the mesh is within the stations' reach, so there is no estimate.")
+    if not evidence.origin_time:
+        warnings.append("The readings have no time, so the night population is used.")
+    if guessed := [r for r in evidence.readings if r.position_source in POSITION_FLAGS]:
+        strongest = max(guessed, key=lambda reading: reading.intensity)
+        warnings.append(
+            f"Stations in no station list, placed from their names: {len(guessed):,}. The strongest is "
+            f"{strongest.station} {strongest.name}, class {scale.class_of(strongest.intensity)}."
+        )
+    if count := stations["avs30_source"].count("fallback"):
+        warnings.append(f"Stations with no AVS30, taken as {FALLBACK_AVS30_M_S:g} m/s: {count:,}.")
+    return warnings

@@ -1,0 +1,58 @@
+"""The whole refinement of one report."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hazard.formats.station_lists import ListedStation
+from hazard.science import mesh
+from hazard.science.lattice import Lattice
+
+from ..ground_motion import shown_intensities
+from ._felt import felt_shift
+from ._fit import Fit
+from ._silence import Silent, silent_stations
+from ._surface import Coverage, Drawing
+
+
+class Map(NamedTuple):
+    lattice: Lattice
+    bedrock_pgv_cm_s: NDArray  # on the cells that were asked for
+
+
+class Refinement(NamedTuple):
+    map: Map
+    by_instruments: Map | None  # where felt cells count in the other
+    felt_cells: int
+    silent: list[dict[str, Any]]  # as a report lists them
+
+
+def refine(
+    fit: Fit, conditions: dict[str, Any], cells: mesh.Cells, extra_stations: Sequence[ListedStation] = ()
+) -> Refinement:
+    reach = Coverage(fit.lat, fit.lon, conditions)
+    with ThreadPoolExecutor(1) as beside:  # the scan releases the GIL
+        usual = beside.submit(reach.of_reporting.on_cells, cells)
+        silent = silent_stations(fit, extra_stations)
+    listed = _as_listed(silent)
+    whole = reach.with_silent(listed)
+    coverage = usual.result() if whole is reach.of_reporting else whole.on_cells(cells)
+    drawing = Drawing(fit, silent, cells, coverage)
+    shift, felt_count = felt_shift(fit, drawing, conditions.get("felt_cells", ()))
+
+    def drawn(lattice: Lattice, canvas: NDArray) -> Map:
+        return Map(lattice, lattice.pgv_cm_s(cells, canvas))
+
+    by_instruments = drawn(drawing.lattice(), coverage.copy()) if felt_count else None
+    return Refinement(drawn(drawing.lattice(shift), coverage), by_instruments, felt_count, listed)
+
+
+def _as_listed(silent: Sequence[Silent]) -> list[dict[str, Any]]:
+    intensities = shown_intensities(10 ** np.array([station.log_pgv for station in silent]))
+    return [
+        {"station": s.station, "name": s.name, "lat": s.lat, "lon": s.lon, "intensity": intensity}
+        for s, intensity in zip(silent, intensities, strict=True)
+    ]

@@ -1,0 +1,106 @@
+"""A fitted field as a map: its lattice, its pins, and how it is read."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hazard.inventory.grid import Grid
+from hazard.science import mesh
+from hazard.science.delaunay import Surface
+from hazard.science.fujimoto_midorikawa import intensity_from_pgv, pgv_from_intensity
+from hazard.science.lattice import Lattice, node_positions_km, nodes_around
+from hazard.science.refinement import Prediction
+
+from ._fit import Fit
+from ._silence import Silent
+
+_ROUNDING_ALLOWANCE = 1.5e-6  # in log10: a station at exactly 5.5 must not come back a class lower
+_INSIDE_A_CLASS = 0.005  # likewise, from its upper limit
+
+
+class RefinedSurface:
+    """It reads as `delaunay.Surface` does, but has one value to a cell."""
+
+    def __init__(self, lattice: Lattice, coverage: Surface, grid: Grid) -> None:
+        self.lattice, self._coverage, self._grid = lattice, coverage, grid
+
+    def on_cells(self, cells: mesh.Cells) -> NDArray[np.float32]:
+        return self.lattice.pgv_cm_s(cells, self._coverage.on_cells(cells))
+
+    def sd_on_cells(self, cells: mesh.Cells) -> NDArray[np.float32]:
+        """In log10 PGV."""
+        return self.lattice.sd_log10(cells, self._coverage.on_cells(cells))
+
+    def at_points(self, lat: ArrayLike, lon: ArrayLike) -> NDArray:
+        cells, positions = cells_at(self._grid, lat, lon)
+        return np.append(self.on_cells(cells), np.float32(np.nan))[positions]
+
+    def sd_at_points(self, lat: ArrayLike, lon: ArrayLike) -> NDArray:
+        cells, positions = cells_at(self._grid, lat, lon)
+        return np.append(self.sd_on_cells(cells), np.float32(np.nan))[positions]
+
+
+def cells_at(grid: Grid, lat: ArrayLike, lon: ArrayLike) -> tuple[mesh.Cells, NDArray]:
+    """The land cells of some points, and each point's position among them, or -1."""
+    near = grid.cell_near(lat, lon)
+    cells = np.unique(near[near >= 0])
+    chosen = mesh.Cells.from_sorted(grid.row_of(cells), grid.cols[cells])
+    return chosen, np.where(near >= 0, np.searchsorted(cells, near), -1)
+
+
+class Coverage:
+    """The refined map reaches as far as a Delaunay map through its stations would."""
+
+    def __init__(self, lat: ArrayLike, lon: ArrayLike, conditions: dict[str, Any]) -> None:
+        self._positions = np.array([lat, lon], float)
+        self._distances_km = {name: conditions[name] for name in ("coast_km", "reach_km")}
+        self.of_reporting = self._through(self._positions)
+
+    def with_silent(self, silent: Sequence[dict[str, Any]]) -> Surface:
+        """It is the same, unless one of them lies beyond it, as at the tip of a peninsula."""
+        positions = np.array([(station["lat"], station["lon"]) for station in silent]).reshape(-1, 2).T
+        beyond = positions[:, np.isnan(self.of_reporting.at_points(*positions))] if silent else positions
+        return self._through(np.hstack([self._positions, beyond])) if beyond.size else self.of_reporting
+
+    def _through(self, positions: NDArray) -> Surface:
+        return Surface(positions[0], positions[1], np.ones(positions.shape[1]), **self._distances_km)
+
+
+class Drawing:
+    """The lattice of a fit, for the cells that `coverage` has a value for."""
+
+    def __init__(self, fit: Fit, silent: Sequence[Silent], cells: mesh.Cells, coverage: NDArray) -> None:
+        self._pins = _pins(fit, silent)
+        self._node_keys = nodes_around(cells, coverage, self._pins[0])
+        self.nodes_km = node_positions_km(self._node_keys)
+        self.at_nodes: Prediction = fit.field.predict(self.nodes_km)
+
+    def lattice(self, shift_log10: NDArray | float = 0.0) -> Lattice:
+        at_nodes = np.array([self.at_nodes.log_pgv + shift_log10, np.sqrt(self.at_nodes.variance)])
+        return Lattice.of(self._node_keys, at_nodes, *self._pins)
+
+
+def _pins(fit: Fit, silent: Sequence[Silent]) -> tuple[NDArray, NDArray, NDArray]:
+    """A cell takes the mean intensity of its stations. A lower bound yields to a reading beside it."""
+    grid, own, (settled, variance) = fit.grid, fit.field.stations, fit.field.settled
+    settled = np.minimum(settled, np.maximum(own.highest - _INSIDE_A_CLASS, own.lowest))
+    more = np.array([station[2:] for station in silent]).reshape(-1, 4).T
+    lat, lon, log_pgv, variance = map(np.append, (fit.lat, fit.lon, settled, variance), more)
+    is_alone = np.append(fit.field.is_set_aside, np.zeros(len(silent), bool))
+    weights = np.append(np.where(np.isinf(own.highest), 1e-9, 1), np.full(len(silent), 1e-9))
+    near = grid.cell_near(lat, lon)
+    cells, pin_of = np.unique(near[near >= 0], return_inverse=True)
+
+    def mean(values: NDArray) -> NDArray:
+        return np.bincount(pin_of, (weights * values)[near >= 0]) / np.bincount(pin_of, weights[near >= 0])
+
+    shared = np.log10(pgv_from_intensity(mean(intensity_from_pgv(10**log_pgv))))
+    surface = np.where(np.bincount(pin_of) > 1, shared, mean(log_pgv))
+    bedrock = surface - np.log10(grid.amplification[cells].astype(float)) + _ROUNDING_ALLOWANCE
+    return (
+        mesh.key_of(grid.row_of(cells), grid.cols[cells]),
+        np.array([bedrock, np.sqrt(mean(variance))]),
+        mean(is_alone) > 0.25,
+    )

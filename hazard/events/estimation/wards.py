@@ -1,0 +1,48 @@
+"""A report's sums for the wards of designated cities, which a dataset has once N03 boundaries are loaded."""
+
+from typing import Any
+
+import numpy as np
+
+from hazard.inventory.grid import grid_of
+from hazard.inventory.methods import as_method
+from hazard.science import mesh
+from hazard.science.impact import Assets
+
+from .estimates import Estimate
+from .uncertainty import sum_regions
+
+
+def ward_rows(estimate: Estimate) -> list[dict[str, Any]]:
+    """They are derived from the report's stations, as its cells are."""
+    grid = grid_of(estimate.dataset)
+    cells = np.flatnonzero(grid.ward)
+    if not len(cells):
+        return []
+    run_starts = np.append(0, np.flatnonzero(np.diff(grid.ward[cells])) + 1)
+    wards, first_run, run_wards = np.unique(
+        grid.ward[cells[run_starts]], return_index=True, return_inverse=True
+    )
+    assets = Assets(
+        region_count=len(wards),
+        run_starts=np.append(run_starts, len(cells)),
+        run_regions=run_wards,
+        amplification=grid.amplification[cells],
+        people=grid.people(estimate.summary["population"])[cells],
+        buildings=grid.buildings[cells],
+        building_total=grid.building_total[cells],
+    )
+    for array in vars(assets).values():
+        if isinstance(array, np.ndarray):
+            array.setflags(write=False)  # as the grid's are, or Numba compiles the kernel a second time
+    where = mesh.Cells.from_sorted(grid.row_of(cells), grid.cols[cells])
+    methods, codes = (
+        tuple(map(as_method, estimate.conditions["methods"])),
+        np.array([f"{w:05}" for w in wards]),
+    )
+    sums = sum_regions(where, assets, codes, methods, estimate.lattice, estimate.surface.on_cells(where))
+    cities = grid.municipality_of(cells[run_starts[first_run]]).tolist()
+    return [
+        {"code": code, "name": estimate.dataset.ward_names[code], "municipality": city} | figures
+        for (code, figures), city in zip(sums.figures_by_region(code_length=5).items(), cities, strict=True)
+    ]

@@ -1,0 +1,1 @@
+"""Publishes reports, and reads them back as documents, figures and words."""

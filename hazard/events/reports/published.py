@@ -1,0 +1,114 @@
+"""A published report, unpacked once for the pages, tiles and mails that read it."""
+
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hazard.inventory.grid import grid_of
+from hazard.inventory.places import NATION
+from hazard.science import mesh, scale
+from hazard.science.delaunay import Surface
+from hazard.science.fujimoto_midorikawa import intensity_sd
+
+from ..estimation.estimates import Estimate
+from ..estimation.refined import RefinedSurface
+from ..estimation.wards import ward_rows
+from ..models import Report
+
+_CODE_LENGTHS = (0, 2, 5)
+
+
+class PublishedReport:
+    """It holds nothing of the event, whose status can change. An area's code is "" for the nation."""
+
+    def __init__(self, report: Report) -> None:
+        self.id, self.event_id, self.number = report.pk, report.event_id, report.number
+        self.created_at = report.created_at
+        self.estimate = Estimate.from_report(report)
+        self.summary, self.methods = report.summary, report.conditions["methods"]
+        self.grid = grid_of(report.dataset)
+
+    @property
+    def surface(self) -> Surface | RefinedSurface:
+        return self.estimate.surface
+
+    @cached_property
+    def by_instruments(self) -> "PublishedReport":
+        """Its map and figures without felt cells: for alerts, and to judge responses by."""
+        if not self.estimate.without_felt_cells:
+            return self
+        (lattice, sums), plain = self.estimate.without_felt_cells, object.__new__(PublishedReport)
+        vars(plain).update(
+            {name: value for name, value in vars(self).items() if not hasattr(PublishedReport, name)}
+        )
+        plain.summary = self.summary | sums.national_figures() | {"felt_cells": 0}
+        plain.estimate = replace(
+            self.estimate, summary=plain.summary, lattice=lattice, sums=sums, without_felt_cells=None
+        )
+        return plain
+
+    def figures(self, code: str) -> dict[str, Any]:
+        """As the API gives them. A region that the report's dataset lacks has no estimate."""
+        return self._figures.get(code) or self.estimate.sums.unknown_figures()
+
+    def intensity_sd(self, where: mesh.Cells, cells: NDArray) -> NDArray:
+        """On some cells, given also as positions in the grid. NaN with no estimate, and by Delaunay."""
+        if not isinstance(self.surface, RefinedSurface):
+            return np.full(len(cells), np.nan)
+        return intensity_sd(
+            self.surface.on_cells(where) * self.grid.amplification[cells], self.surface.sd_on_cells(where)
+        )
+
+    def has_area(self, code: str) -> bool:
+        """Whether the report's dataset has it. A municipality can come or go with new boundaries."""
+        return code in self._figures
+
+    @cached_property
+    def wards(self) -> list[dict[str, Any]]:
+        """As the API gives them."""
+        return ward_rows(self.estimate)
+
+    def observed_class(self, code: str) -> str | None:
+        """The highest of the stations in an area."""
+        return self._observed_classes.get(code)
+
+    def highest_class(self, code: str) -> str | None:
+        """Observed or estimated."""
+        estimated = self.figures(code)["max_estimated_intensity"]
+        names = [self.observed_class(code), None if estimated is None else scale.class_of(estimated)]
+        return max(filter(None, names), key=scale.CLASSES.index, default=None)
+
+    def worst_hit(self, within: str = NATION) -> list[str]:
+        """The codes of an area's municipalities that have an estimate, the worst first."""
+        return [code for code in self._ranked if code.startswith(within)]
+
+    @cached_property
+    def _ranked(self) -> list[str]:
+        return self.estimate.sums.codes[self.estimate.sums.rows_by_damage()].tolist()
+
+    @cached_property
+    def _figures(self) -> dict[str, dict[str, Any]]:
+        by_level = map(self.estimate.sums.figures_by_region, _CODE_LENGTHS)
+        return {code: figures for regions in by_level for code, figures in regions.items()}
+
+    @cached_property
+    def _observed_classes(self) -> dict[str, str]:
+        stations = self.estimate.stations
+        cells = self.grid.cell_near(np.array(stations["lat"], float), np.array(stations["lon"], float))
+        codes = np.where(cells >= 0, self.grid.municipality_of(cells), NATION).tolist()
+        classes = scale.class_index(stations["intensity"]).tolist()
+        # From the weakest up, so that the strongest is written last.
+        return {
+            code[:length]: scale.CLASSES[index]
+            for index, code, precision in sorted(zip(classes, codes, stations["precision"], strict=True))
+            if precision != "lower_bound"
+            for length in _CODE_LENGTHS
+        }
+
+
+@lru_cache(maxsize=12)
+def open_report(report_id: int) -> PublishedReport:
+    return PublishedReport(Report.objects.select_related("dataset").get(pk=report_id))

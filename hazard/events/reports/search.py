@@ -1,0 +1,37 @@
+"""Finds events, for the API and the pages alike."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
+from hazard.formats import values
+from hazard.inventory.places import find_areas
+from hazard.science import scale
+
+from ..models import Event
+
+_LOOKUPS = {
+    "kind": "kind",
+    "status": "status",
+    "since": "origin_time__gte",
+    "until": "origin_time__lte",
+    "min_magnitude": "magnitude__gte",
+    "max_magnitude": "magnitude__lte",
+    "min_intensity": "latest_report__summary__max_intensity__gte",
+    "min_stations": "latest_report__summary__stations__used__gte",
+}
+
+
+def search_events(events: QuerySet, criteria: Mapping[str, Any]) -> QuerySet:
+    """The criteria are those of GET /api/v1/events/, already validated. A blank one is ignored."""
+    chosen = {name: value for name, value in criteria.items() if value not in (None, "")}
+    if "min_intensity" in chosen:
+        chosen["min_intensity"] = scale.LOWER_LIMITS[chosen["min_intensity"]]
+    if "status" not in chosen:
+        events = events.exclude(status=Event.Status.MERGED)
+    if place := chosen.pop("place", ""):
+        codes = [area.code for area in find_areas(place)]
+        named = Q(place__icontains=place) | Q(place_en__icontains=values.plain(place))
+        events = events.filter(named | Q(latest_report__shaken__overlap=codes))
+    return events.filter(**{_LOOKUPS[name]: value for name, value in chosen.items()})

@@ -1,0 +1,207 @@
+"""How pages, mail and files put an event into words, in the reader's language."""
+
+from datetime import datetime
+from typing import Any
+
+from django.utils.translation import get_language, ngettext
+from django.utils.translation import gettext as _
+
+from hazard.formats.records import JST
+from hazard.inventory.places import areas_by_code
+from hazard.inventory.provenance import percentage
+from hazard.science import scale
+
+from ..estimation.estimates import stronger_rejection
+from ..models import Event, Kind
+from .rounding import approximate, written_range
+
+Summary = dict[str, Any]
+
+
+def class_label(intensity: str | float) -> str:
+    """A class, or the class of an intensity: 5弱 or 5−."""
+    name = intensity if isinstance(intensity, str) else scale.class_of(intensity)
+    return name.translate(str.maketrans("-+", "弱強" if get_language() == "ja" else "−+"))
+
+
+def class_range(lowest: str | float, highest: str | float) -> str:
+    ends = {"lowest": class_label(lowest), "highest": class_label(highest)}
+    return ends["lowest"] if ends["lowest"] == ends["highest"] else _("%(lowest)s to %(highest)s") % ends
+
+
+def threshold_choices() -> list[tuple[str, str]]:
+    *lower, highest = scale.CLASSES[1:]
+    choices = [(name, _("%(intensity)s or more") % {"intensity": class_label(name)}) for name in lower]
+    return [*choices, (highest, _("Intensity 7"))]
+
+
+def people_at(class_name: str) -> str:
+    if class_name == scale.CLASSES[-1]:
+        return _("People at 7")
+    return _("People at %(intensity)s or more") % {"intensity": class_label(class_name)}
+
+
+def jst(time: datetime | str, pattern: str = "%Y-%m-%d %H:%M") -> str:
+    moment = datetime.fromisoformat(time) if isinstance(time, str) else time
+    return f"{moment.astimezone(JST):{pattern}} JST"
+
+
+def event_title(summary: Summary) -> str:
+    """The epicentre's name where it is known in this language, and else where it shook most."""
+    source, strongest = summary["hypocentre"] or {}, summary["strongest_in"]
+    name = source.get("name" if get_language() == "ja" else "name_en")
+    if not name and strongest:
+        area = areas_by_code().get(strongest["code"])
+        name = _("Strongest in %(place)s") % {"place": area.full_name if area else strongest["name"]}
+    name = name or source.get("name") or _("Hypocentre unknown")
+    if source.get("magnitude") is None:
+        return name
+    return _("M%(magnitude).1f %(name)s") % {"magnitude": source["magnitude"], "name": name}
+
+
+def event_label(event: Event) -> str:
+    """For a list to choose from. The event must have a report."""
+    return f"{jst(event.origin_time)} {event_title(event.latest_report.summary)} ({event.get_kind_display()})"
+
+
+def source_facts(summary: Summary) -> str:
+    """The origin time, and what is known of the hypocentre besides the title."""
+    source, facts = summary["hypocentre"], [jst(summary["origin_time"])] if summary["origin_time"] else []
+    if not source or source["lat"] is None:
+        return " · ".join([*facts, _("no hypocentre yet")])
+    if source["name"] and not source["name_en"] and get_language() != "ja":
+        facts.append(source["name"])  # JMA's XML has no English name
+    if source["magnitude"] is None:
+        facts.append(_("magnitude unknown"))
+    if source["depth_km"] == 0:
+        facts.append(_("very shallow"))
+    elif source["depth_km"]:
+        facts.append(_("depth %(depth).0f km") % {"depth": source["depth_km"]})
+    return " · ".join(facts)
+
+
+def notices(event: Event) -> list[str]:
+    """What a reader must see before any figure."""
+    found = []
+    if event.status == Event.Status.WITHDRAWN and event.withdrawn_because:
+        reason = {"reason": event.withdrawn_because}
+        found.append(_("Withdrawn by the operator (%(reason)s). Do not use these figures.") % reason)
+    elif event.status == Event.Status.WITHDRAWN:
+        found.append(_("Withdrawn: JMA cancelled its report. Do not use these figures."))
+    return found + kind_notices(event.kind)
+
+
+def kind_notices(kind: str) -> list[str]:
+    if kind == Kind.DRILL:
+        return [_("Drill: this is not a real earthquake.")]
+    return [_("Replay of past data: this is not happening now.")] if kind == Kind.REPLAY else []
+
+
+def caveats(summary: Summary) -> list[str]:
+    """How far the figures can be trusted."""
+    if summary["buildings"] is None:
+        return [_("No land is within the stations' reach, so there is no estimate.")]
+    found = [
+        _(
+            "Ranges allow for error in the shaking and for the methods' spread. "
+            "Real damage can differ tenfold or more."
+        )
+        if summary.get("ranges")
+        else _("Ranges span the methods only. Real counts can differ tenfold or more.")
+    ]
+    if deaths(summary):
+        found.append(
+            _("Deaths and the alert level are a rough guide, from the collapse of wooden buildings alone.")
+        )
+    if count := summary.get("felt_cells"):
+        found.append(
+            _("Where stations are sparse, it uses what people felt, in %(count)d cells of 1 km.")
+            % {"count": count}
+        )
+    if count := len(summary["stations"].get("out_of_line", ())):
+        found.append(_("Stations out of line with their neighbours: %(count)d.") % {"count": count})
+    found += assumptions(summary)
+    if count := len(summary["stations"]["not_received"]):
+        found.append(_("Stations not received, thought to be 5− or more: %(count)d.") % {"count": count})
+    if lost := stronger_rejection(summary):
+        names = {"station": lost["name"] or lost["station"], "intensity": class_label(lost["intensity"])}
+        found.append(_("A rejected reading is stronger than any used: %(intensity)s at %(station)s.") % names)
+    if count := summary["stations"]["pgv_in_conflict"]:
+        found.append(_("Stations whose PGV contradicts their intensity: %(count)d.") % {"count": count})
+    return found
+
+
+def deaths(figures: dict[str, Any]) -> str:
+    """To an order of magnitude. Empty where the report has none."""
+    ends = (figures.get("ranges") or {}).get("deaths")
+    return written_range(ends, approximate) if ends else ""
+
+
+def alert_label(level: str) -> str:
+    return {"green": _("Green"), "yellow": _("Yellow"), "orange": _("Orange"), "red": _("Red")}[level]
+
+
+def after_survey(figures: dict[str, Any]) -> list[tuple[str, str]]:
+    """A label and a figure for each damage level that surveyed damage has updated."""
+    names, found = {"destroyed": _("Destroyed"), "partly_destroyed": _("Partly destroyed")}, []
+    for level, own in (figures.get("after_survey") or {}).items():
+        if own and own["surveyed_municipalities"] and own["range"][0] == own["range"][1]:
+            found.append((_("%(damage)s, as surveyed") % {"damage": names[level]}, f"{own['estimate']:,}"))
+        elif own:
+            label = _("%(damage)s, updated from field surveys") % {"damage": names[level]}
+            found.append((label, written_range(own["range"], approximate)))
+    return found
+
+
+def assumptions(summary: Summary) -> list[str]:
+    people = (
+        _("The day population is assumed.")
+        if summary["population"] == "day"
+        else _("The population is assumed.")
+    )
+    sentences = {
+        "buildings": _("Building counts are assumed from the population."),
+        f"{summary['population']}_population": people,
+        "avs30": _("The ground is assumed."),
+    }
+    found = []
+    for kind, sentence in sentences.items():
+        layer = summary["dataset"]["layers"].get(kind)
+        if layer and layer["provenance"] == "assumed":
+            words = {"sentence": sentence, "share": land_share(layer)}
+            found.append(
+                _("%(sentence)s That holds for %(share)s of Japan's land.") % words
+                if words["share"]
+                else sentence
+            )
+    return found
+
+
+def land_share(layer: dict[str, Any]) -> str:
+    """How much of a data layer has the provenance that it goes by. Empty if all, as in older reports."""
+    shares = layer.get("land_shares", {})
+    return (
+        percentage(shares[layer["provenance"]]) if len(shares) > 1 and layer["provenance"] in shares else ""
+    )
+
+
+def population_used(summary: Summary) -> str:
+    return _("Day population") if summary["population"] == "day" else _("Night population")
+
+
+def station_count(summary: Summary) -> str:
+    count = summary["stations"]["used"]
+    return ngettext("%(stations)s station", "%(stations)s stations", count) % {"stations": f"{count:,}"}
+
+
+def translated(described: dict[str, Any], key: str) -> str:
+    """A text of a method, a data layer or a question, which may have a Japanese version."""
+    return (get_language() == "ja" and described.get(f"{key}_ja")) or described[key]
+
+
+def method_name(method: dict[str, Any]) -> str:
+    return translated(method, "name")
+
+
+def disclaimer() -> str:
+    return _("These are estimates from independent software, not from NIED or JMA.")
