@@ -15,8 +15,10 @@ import numpy as np
 
 from hazard.events.estimation.conditions import current_conditions
 from hazard.events.estimation.estimates import Estimate, compute_estimate
+from hazard.events.figures import figures_by_method
 from hazard.events.readings.evidence import gather_evidence
 from hazard.events.readings.placement import place_readings
+from hazard.events.report_types import Conditions
 from hazard.formats.messages import read_message
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.grid import grid_of
@@ -37,7 +39,7 @@ def run(telegram: bytes) -> None:
         PlainMesh(grid_of(dataset)),
     )
 
-    def report(own: dict[str, Any] = conditions) -> dict[str, Any]:
+    def report(own: Conditions = conditions) -> dict[str, Any]:
         return compute_estimate(gather_evidence([message]), dataset, own).report_columns()
 
     refined = partial(report, current_conditions("refined"))
@@ -103,9 +105,10 @@ def _gmt_runs(estimate: Estimate, folder: Path) -> dict[str, Callable[[], Any]]:
 
 
 def _largest_difference(estimate: Estimate, plain: dict[str, Any]) -> float:
-    pairs = [(estimate.summary["exposure"][name], people.sum()) for name, people in plain["exposure"].items()]
+    pairs: list[tuple] = [
+        (estimate.summary["exposure"][name], people.sum()) for name, people in plain["exposure"].items()
+    ]
     for method, levels in plain["damage"].items():
-        pairs += [
-            (estimate.summary["damage"][method][level], counts.sum()) for level, counts in levels.items()
-        ]
+        damage = estimate.summary["damage"][method]
+        pairs += [(figure.count_in(damage), levels[figure.key].sum()) for figure in figures_by_method()]
     return max(abs(ours / theirs - 1) for ours, theirs in pairs if theirs)

@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from frontend._drawing.layers import QUANTITIES
+from frontend._drawing.layers import quantities
 from frontend._drawing.mercator import to_unit
 from frontend._drawing.tiles import MAX_ZOOM
 from tests.running import Installation, Site
@@ -52,7 +52,7 @@ def _time_openings(site: Site, event_ids: list[int]) -> None:
 def _time_tiles(site: Site, event_id: int) -> None:
     """The server keeps no tile, so each is drawn afresh."""
     by_layer = defaultdict(list)
-    for layer, zoom, place in product(QUANTITIES, range(MAX_ZOOM + 1), _PLACES):
+    for layer, zoom, place in product(quantities(), range(MAX_ZOOM + 1), _PLACES):
         x, y = (int(unit * 2**zoom) for unit in to_unit(*place))
         by_layer[layer].append(
             _time_ms(site, f"/events/{event_id}/reports/1/tiles/{layer}/{zoom}/{x}/{y}.png")

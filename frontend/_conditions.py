@@ -5,13 +5,15 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from hazard.events.figures import figures_by_method
+from hazard.events.report_types import Damage
 from hazard.events.reports.published import PublishedReport
 from hazard.events.reports.rounding import approximate
 from hazard.events.reports.wording import land_share, method_name, translated
 from hazard.inventory.datasets import recent_dataset
+from hazard.inventory.methods import ExportedMethod
 from hazard.inventory.models import Dataset, Layer, Provenance, Reliability
 from hazard.inventory.provenance import publishers_of
-from hazard.science.fragility import DAMAGE_LEVELS
 
 
 def data_layers(report: PublishedReport) -> list[dict[str, str]]:
@@ -45,13 +47,13 @@ def described_methods(report: PublishedReport) -> list[dict[str, Any]]:
     return [_described(method, report.summary["damage"][method["slug"]]) for method in report.methods]
 
 
-def _described(method: dict[str, Any], damage: dict[str, float | None]) -> dict[str, Any]:
+def _described(method: ExportedMethod, damage: Damage) -> dict[str, Any]:
     curves = method["curves"]
-    used = {curve[key] for curve in curves for key in ("destroyed_reliability", "damaged_reliability")}
+    used = {kind for c in curves for kind in (c["destroyed_reliability"], c["damaged_reliability"])}
     sources = [translated(method, "source"), *(curve["source"] for curve in curves)]
     return {
         "name": method_name(method),
         "source": " ".join(dict.fromkeys(filter(None, sources))),
         "reliability": ", ".join(str(label) for kind, label in Reliability.choices if kind in used),
-        **{level: approximate(damage[level]) for level in DAMAGE_LEVELS},
+        **{figure.key: approximate(figure.count_in(damage)) for figure in figures_by_method()},
     }

@@ -17,7 +17,9 @@ def around(lat: float, lon: float, margin_degrees: float) -> Frame:
 
 def epicentre_of(report: PublishedReport) -> tuple[float, float] | None:
     source = report.summary["hypocentre"]
-    return (source["lat"], source["lon"]) if source and source["lat"] is not None else None
+    if not source or source["lat"] is None or source["lon"] is None:
+        return None
+    return source["lat"], source["lon"]
 
 
 def strongest_shaking(report: PublishedReport) -> Frame:

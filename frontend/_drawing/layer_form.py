@@ -11,9 +11,11 @@ from hazard.science import scale
 from surveys import levels
 
 from .felt import FELT_QUANTITIES, FeltLayer
-from .layers import LEVELS, QUANTITIES, Layer
+from .layers import LEVELS, Layer, quantities
 
-_GROUPS = [(_("Estimates"), QUANTITIES), (_("Questionnaires"), FELT_QUANTITIES)]
+
+def _layer_choices() -> list[tuple[str, dict[str, str]]]:
+    return [(_("Estimates"), quantities()), (_("Questionnaires"), FELT_QUANTITIES)]
 
 
 def _class_choices() -> list[tuple[str, str]]:
@@ -23,7 +25,7 @@ def _class_choices() -> list[tuple[str, str]]:
 class LayerForm(forms.Form):
     """A field that is blank or wrong takes its default."""
 
-    layer = forms.ChoiceField(label=_("Layer"), choices=_GROUPS, required=False)
+    layer = forms.ChoiceField(label=_("Layer"), choices=_layer_choices, required=False)
     level = forms.ChoiceField(label=_("Level"), choices=LEVELS, required=False)
     method = forms.ChoiceField(label=_("Method"), required=False)
     at_least = forms.ChoiceField(label=_("From intensity"), choices=_class_choices, required=False)

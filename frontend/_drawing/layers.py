@@ -2,41 +2,42 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from django.utils.translation import gettext_lazy as _
 from numpy.typing import NDArray
 
+from hazard.events.figures import (
+    EXPOSURE,
+    DamageFigure,
+    MappedFigure,
+    View,
+    figures_by_method,
+    mapped_figures,
+)
 from hazard.events.reports.published import PublishedReport
 from hazard.events.reports.wording import class_label, method_name, people_at
+from hazard.inventory.methods import ExportedMethod
 from hazard.science import scale
 
 from .palette import CLASS_COLOURS, DAMAGE_COLOURS, PEOPLE_COLOURS, UNCERTAINTY_COLOURS
 
-QUANTITIES = {
-    "intensity": _("Estimated intensity"),
-    "exposure": _("Exposed population"),
-    "destroyed": _("Buildings destroyed"),
-    "partly_destroyed": _("Partly destroyed"),
-    "destroyed_ratio": _("Share destroyed"),
-    "partly_destroyed_ratio": _("Share partly destroyed"),
-    "intensity_sd": _("Uncertainty of intensity (σ)"),
-}
 LEVELS = {"mesh": _("250 m cells"), "municipality": _("Municipalities"), "prefecture": _("Prefectures")}
 
-_PEOPLE_STEPS = {
-    "mesh": (10, 30, 100, 300, 1000),
-    "municipality": (1000, 10_000, 30_000, 100_000, 300_000),
-    "prefecture": (10_000, 100_000, 300_000, 1_000_000, 3_000_000),
-}
-_BUILDING_STEPS = {
-    "mesh": (0.1, 0.3, 1, 3, 10),
-    "municipality": (1, 10, 100, 1000, 10_000),
-    "prefecture": (10, 100, 1000, 10_000, 100_000),
-}
+_COLOURS_BY_UNIT = {"people": PEOPLE_COLOURS, "buildings": DAMAGE_COLOURS}
 _RATIO_STEPS = (0.001, 0.01, 0.03, 0.1, 0.3)
 _SD_STEPS = (0.2, 0.3, 0.35, 0.4, 0.5)
+
+
+def quantities() -> dict[str, str]:
+    """The name of each layer, by its key."""
+    return {
+        "intensity": _("Estimated intensity"),
+        **{figure.key: figure.label for figure in mapped_figures()},
+        **{figure.ratio_key: figure.ratio_label for figure in figures_by_method()},
+        "intensity_sd": _("Uncertainty of intensity (σ)"),
+    }
 
 
 class LegendEntry(NamedTuple):
@@ -52,8 +53,18 @@ class Layer:
     at_least: str = "5-"  # the class that counts as exposed
 
     @property
+    def figure(self) -> MappedFigure | None:
+        """None for the intensity and its uncertainty."""
+        key = self.quantity.removesuffix("_ratio")
+        return next((figure for figure in mapped_figures() if figure.key == key), None)
+
+    @property
+    def view(self) -> View:
+        return View(self.method, self.at_least)
+
+    @property
     def is_damage(self) -> bool:
-        return "destroyed" in self.quantity
+        return isinstance(self.figure, DamageFigure)
 
     @property
     def is_ratio(self) -> bool:
@@ -61,21 +72,19 @@ class Layer:
 
     @property
     def colours(self) -> tuple[str, ...]:
-        if self.quantity == "intensity":
-            return tuple(CLASS_COLOURS.values())
-        if self.quantity == "intensity_sd":
-            return UNCERTAINTY_COLOURS
-        return DAMAGE_COLOURS if self.is_damage else PEOPLE_COLOURS
+        if self.figure:
+            return _COLOURS_BY_UNIT[self.figure.unit]
+        return UNCERTAINTY_COLOURS if self.quantity == "intensity_sd" else tuple(CLASS_COLOURS.values())
 
-    def methods(self, report: PublishedReport) -> list[dict[str, Any]]:
-        return [method for method in report.methods if self.method in ("", method["slug"])]
+    def methods(self, report: PublishedReport) -> list[ExportedMethod]:
+        return [method for method in report.methods if self.view.shows(method["slug"])]
 
     def query(self) -> dict[str, str]:
         """Only what changes the tiles, so that caches hold each once."""
         parameters = {
             "level": self.level if self.level != "mesh" else "",
             "method": self.method if self.is_damage else "",
-            "at_least": self.at_least if self.quantity == "exposure" else "",
+            "at_least": self.at_least if self.figure is EXPOSURE else "",
         }
         return {name: value for name, value in parameters.items() if value}
 
@@ -86,7 +95,7 @@ class Layer:
         return (values > 0) + np.searchsorted(self._steps(), values, side="right")
 
     def title(self, report: PublishedReport) -> str:
-        parts = [people_at(self.at_least) if self.quantity == "exposure" else QUANTITIES[self.quantity]]
+        parts = [people_at(self.at_least) if self.figure is EXPOSURE else quantities()[self.quantity]]
         if self.is_damage:
             parts.append(method_name(self.methods(report)[0]) if self.method else _("Highest method"))
         return " · ".join(map(str, [*parts, LEVELS[self.level]]))
@@ -101,8 +110,6 @@ class Layer:
         return [LegendEntry(f"#{colour}", label) for colour, label in zip(self.colours, labels, strict=True)]
 
     def _steps(self) -> tuple[float, ...]:
-        if self.quantity == "intensity_sd":
+        if not self.figure:
             return _SD_STEPS
-        if self.is_ratio:
-            return _RATIO_STEPS
-        return (_BUILDING_STEPS if self.is_damage else _PEOPLE_STEPS)[self.level]
+        return _RATIO_STEPS if self.is_ratio else getattr(self.figure.steps, self.level)

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hazard.events.figures import DamageFigure
+from hazard.events.report_types import Figures
 from hazard.events.reports.published import PublishedReport
-from hazard.inventory.methods import as_method
-from hazard.science import mesh, scale
-from hazard.science.fragility import DAMAGE_LEVELS
-from hazard.science.impact import CLASS_FROM_PGV_CM_S, cell_damage
+from hazard.science import mesh
+from hazard.science.impact import CLASS_FROM_PGV_CM_S
 
 from .layers import Layer
 from .palette import NO_ESTIMATE_COLOURS, SEA_COLOUR
@@ -60,19 +60,14 @@ def _cell_values(report: PublishedReport, layer: Layer, where: mesh.Cells, cells
         return report.intensity_sd(where, cells)
     grid = report.grid
     pgv_cm_s = report.surface.on_cells(where) * grid.amplification[cells]
-    if layer.is_damage:
-        level, buildings = DAMAGE_LEVELS.index(layer.quantity.removesuffix("_ratio")), grid.buildings[cells]
-        values = np.zeros(len(cells))
-        for method in layer.methods(report):
-            values = np.maximum(values, cell_damage(pgv_cm_s, buildings, as_method(method))[:, level])
-        if layer.is_ratio:
-            np.divide(values, grid.building_total[cells], out=values, where=values > 0)
-    else:
-        values = np.searchsorted(CLASS_FROM_PGV_CM_S, pgv_cm_s, side="right")
-        if layer.quantity == "exposure":
-            people = grid.people(report.summary["population"])[cells]
-            values = people * (values >= scale.CLASSES.index(layer.at_least))
-    return np.where(np.isnan(pgv_cm_s), np.nan, values)
+    if not layer.figure:
+        return np.where(
+            np.isnan(pgv_cm_s), np.nan, np.searchsorted(CLASS_FROM_PGV_CM_S, pgv_cm_s, side="right")
+        )
+    values = report.on_cells(layer.figure, cells, pgv_cm_s, layer.view)
+    if layer.is_ratio:
+        np.divide(values, grid.building_total[cells], out=values, where=values > 0)
+    return values
 
 
 @lru_cache(maxsize=8)
@@ -81,16 +76,16 @@ def _municipality_values(report: PublishedReport, layer: Layer) -> NDArray:
     codes = [
         code[: 2 if layer.level == "prefecture" else 5] for code in report.grid.municipality_codes.tolist()
     ]
-    slugs = [method["slug"] for method in layer.methods(report)]
-    values = {code: _region_value(report.figures(code), layer, slugs) for code in set(codes)}
+    values = {code: _region_value(report.figures(code), layer) for code in set(codes)}
     return np.array([values[code] for code in codes], float)
 
 
-def _region_value(figures: dict[str, Any], layer: Layer, slugs: list[str]) -> float | None:
+def _region_value(figures: Figures, layer: Layer) -> float | None:
+    figure = layer.figure
     if figures["buildings"] is None:
         return None
-    if layer.is_damage:
-        return max((figures["damage"][slug][layer.quantity] or 0 for slug in slugs), default=None)
-    if layer.quantity == "exposure":
-        return figures["exposure"][layer.at_least]
-    return sum(map(bool, figures["cells"].values()))  # the classes that some cell reached
+    if not figure:
+        return sum(map(bool, figures["cells"].values()))  # the classes that some cell reached
+    if layer.is_ratio and isinstance(figure, DamageFigure):
+        return figure.ratio(figures, layer.view)
+    return figure.value(figures, layer.view)

@@ -1,7 +1,7 @@
 """A report's 250 m cells, worked out a few thousand at a time by the kernels that made its sums."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,11 +10,11 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from hazard.events.estimation.ground_motion import shown_intensities
+from hazard.events.figures import CellEffects, View
 from hazard.events.reports.published import PublishedReport
 from hazard.inventory.methods import as_method
 from hazard.science import mesh, scale
-from hazard.science.fragility import DAMAGE_LEVELS
-from hazard.science.impact import CLASS_FROM_PGV_CM_S, cell_damage
+from hazard.science.impact import CLASS_FROM_PGV_CM_S
 
 from .features import DECIMALS_OF_A_DEGREE, Features
 from .names import damage_fields
@@ -83,19 +83,21 @@ def cell_intensity(report: PublishedReport, cells: NDArray) -> dict[str, NDArray
 def cell_numbers(report: PublishedReport, cells: NDArray) -> dict[str, NDArray]:
     """NaN where there is no estimate. Counts are not rounded to whole ones, which would lose their sum."""
     grid, pgv_cm_s = report.grid, _pgv_cm_s(report, cells)
-    buildings = grid.buildings[cells]
-    damage = {
-        method["slug"]: cell_damage(pgv_cm_s, buildings, as_method(method)) for method in report.methods
-    }
+    effects = CellEffects(grid.assets(report.summary["population"]), cells, pgv_cm_s)
+    by_method = {each["slug"]: replace(effects, method=as_method(each)) for each in report.methods}
     return {
         "intensity": np.array(shown_intensities(pgv_cm_s), float),
         "intensity_sd": report.intensity_sd(_where(report, cells), cells).astype(float).round(3),
         "pgv_cm_s": pgv_cm_s.astype(float).round(3),
-        "people": _significant(grid.people(report.summary["population"])[cells]),
-        "buildings": _significant(grid.building_total[cells]),
+        "people": _significant(effects.people),
+        "buildings": _significant(effects.buildings),
         **{
-            field: _significant(damage[slug][:, DAMAGE_LEVELS.index(level)])
-            for field, (slug, level) in damage_fields(report.methods).items()
+            name: _significant(by_method[field.method].damaged(field.figure.key))
+            for name, field in damage_fields(report.methods).items()
+        },
+        **{
+            count.key: _significant(report.on_cells(count, cells, pgv_cm_s, View()))
+            for count in report.counts
         },
     }
 

@@ -11,7 +11,9 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from django.utils.xmlutils import SimplerXMLGenerator
 
+from hazard.events.figures import DESTROYED
 from hazard.events.models import Event
+from hazard.events.report_types import Summary
 from hazard.events.reports import wording
 from hazard.events.reports.rounding import approximate, damage_text
 
@@ -83,7 +85,7 @@ def _entry(site: str, event: Event) -> dict[str, Any]:
     }
 
 
-def _figures(summary: dict[str, Any]) -> list[str]:
+def _figures(summary: Summary) -> list[str]:
     highest = summary["max_intensity"]
     figures = {
         _("Highest observed intensity"): _("unknown") if highest is None else wording.class_label(highest)
@@ -93,5 +95,5 @@ def _figures(summary: dict[str, Any]) -> list[str]:
     else:
         figures[wording.people_at("5-")] = approximate(summary["exposure"]["5-"])
         if summary["damage"]:
-            figures[_("Buildings destroyed")] = damage_text(summary, "destroyed")
+            figures[str(DESTROYED.label)] = damage_text(summary, DESTROYED.key)
     return [f"{label}: {text}" for label, text in figures.items()]

@@ -5,15 +5,17 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
+from hazard.events.figures import DESTROYED, View
 from hazard.events.models import Event
 from hazard.events.reports import wording
+from hazard.events.reports.figure_texts import heading_of
 from hazard.events.reports.published import PublishedReport
 from hazard.events.reports.rounding import approximate
 from hazard.inventory.places import areas_by_code
 from hazard.science import scale
 
 from .._conditions import data_credit, data_layers, described_methods
-from .._regions import RegionRow, nation_row, worst_hit_rows
+from .._regions import HEADLINE, RegionRow, nation_row, worst_hit_rows
 
 # What fits on A4.
 _MUNICIPALITIES, _PREFECTURES, _METHODS = 10, 4, 6
@@ -52,12 +54,13 @@ def sheet_of(event: Event, report: PublishedReport) -> Sheet:
     return Sheet(
         notices=tuple(wording.notices(event)),
         title=wording.event_title(summary),
-        lines=(wording.source_facts(summary), " · ".join(about), *_outlook(report)),
+        lines=(wording.source_facts(summary), " · ".join(about), *_outlook(report, nation)),
         headline=(
             (_("Highest observed intensity"), wording.class_label(observed) if observed else "-"),
-            (nation.people_label, (nation.people_range or nation.people) if nation.is_known else unknown),
-            (_("Buildings destroyed"), nation.damage["destroyed"] if nation.is_known else unknown),
-            (_("Partly destroyed"), nation.damage["partly_destroyed"] if nation.is_known else unknown),
+            *(
+                (each.label, (each.range or each.text) if nation.is_known else unknown)
+                for each in nation.headline
+            ),
         ),
         side_tables=(_exposure(report), _methods(report)) if nation.is_known else (),
         wide_tables=_region_tables(report) if nation.is_known else (),
@@ -71,14 +74,11 @@ def sheet_of(event: Event, report: PublishedReport) -> Sheet:
     )
 
 
-def _outlook(report: PublishedReport) -> list[str]:
-    summary, lines = report.summary, [wording.after_survey(report.summary)]
-    if level := summary.get("alert_level"):
-        lines.insert(
-            0,
-            [(_("Alert level"), wording.alert_label(level)), (_("Deaths, roughly"), wording.deaths(summary))],
-        )
-    return [" · ".join(map(": ".join, facts)) for facts in lines if facts]
+def _outlook(report: PublishedReport, nation: RegionRow) -> list[str]:
+    level = report.summary.get("alert_level")
+    outlook = [(_("Alert level"), wording.alert_label(level))] if level else []
+    outlook += [(each.label, each.text) for each in nation.lesser_figures.values()]
+    return [" · ".join(map(": ".join, facts)) for facts in (outlook, nation.after_survey) if facts]
 
 
 def _exposure(report: PublishedReport) -> Table:
@@ -103,7 +103,9 @@ def _methods(report: PublishedReport) -> Table:
 def _region_tables(report: PublishedReport) -> tuple[Table, Table]:
     prefectures = [RegionRow(report, area) for code, area in areas_by_code().items() if len(code) == 2]
     worst = sorted(
-        (row for row in prefectures if row.is_known), key=lambda row: row.sort_key("destroyed"), reverse=True
+        (row for row in prefectures if row.is_known),
+        key=lambda row: row.sort_key(DESTROYED.key),
+        reverse=True,
     )
     return (
         _regions(_("Worst-hit municipalities"), worst_hit_rows(report, _MUNICIPALITIES)),
@@ -112,21 +114,9 @@ def _region_tables(report: PublishedReport) -> tuple[Table, Table]:
 
 
 def _regions(title: str, rows: list[RegionRow]) -> Table:
-    heading = (
-        title,
-        _("Estimated intensity"),
-        wording.people_at("5-"),
-        _("Destroyed"),
-        _("Partly destroyed"),
-    )
+    heading = (title, _("Estimated intensity"), *(heading_of(figure, View()) for figure in HEADLINE))
     cells = (
-        (
-            r.area.full_name,
-            wording.class_label(r.intensity),
-            r.people,
-            r.damage["destroyed"],
-            r.damage["partly_destroyed"],
-        )
-        for r in rows
+        (row.area.full_name, wording.class_label(row.intensity or 0), *(each.text for each in row.headline))
+        for row in rows
     )
     return Table(heading, tuple(cells))

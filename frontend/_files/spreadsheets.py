@@ -7,22 +7,19 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from hazard.events.models import Event
+from hazard.events.report_types import Rejection, Silent, StationRow, Summary
 from hazard.events.reports import wording
 from hazard.events.reports.documents import station_rows
 from hazard.events.reports.published import PublishedReport
 from hazard.formats.spreadsheet import csv_chunks
 from hazard.inventory.places import areas_by_code
-from hazard.science import scale
-from hazard.science.fragility import DAMAGE_LEVELS
 from surveys.felt import felt_map
 
-from .._drawing.layers import QUANTITIES
 from .._map.felt_panel import felt_notes, grade_label
 from .._map.stations import rejection_text, remarks, silent_text
+from .figure_columns import figure_columns
 
 TABLES = ("prefectures", "municipalities", "stations")
-
-_DAMAGE_KEYS = [key for key in QUANTITIES if "destroyed" in key]
 
 
 def table_csv(event: Event, report: PublishedReport, table: str) -> bytes:
@@ -34,7 +31,7 @@ def table_csv(event: Event, report: PublishedReport, table: str) -> bytes:
     if table != "stations":
         notes += wording.assumptions(summary)
     labels = {
-        _("Earthquake"): _earthquake(summary),
+        _("Earthquake"): _earthquake(event, summary),
         _("Report"): report.number,
         _("Kind"): event.get_kind_display(),
         _("Notes"): " ".join([*notes, wording.disclaimer()]),
@@ -51,7 +48,7 @@ def felt_csv(event: Event, level: str) -> bytes:
         _("Remarks"), _("Earthquake"), _("Kind"), _("Notes"),
     ]  # fmt: skip
     summary = event.latest_report and event.latest_report.summary
-    labels = [summary and _earthquake(summary), event.get_kind_display(), notes]
+    labels = [summary and _earthquake(event, summary), event.get_kind_display(), notes]
     rows = (
         [
             area["code"], areas[area["code"]].full_name if area["code"] in areas else None, area["lat"],
@@ -70,8 +67,8 @@ def _felt_text(area: dict[str, Any]) -> str:
     return _("%(intensity)s or more") % {"intensity": text} if area["is_lower_bound"] else text
 
 
-def _earthquake(summary: dict[str, Any]) -> str:
-    return f"{wording.jst(summary['origin_time'])} {wording.event_title(summary)}"
+def _earthquake(event: Event, summary: Summary) -> str:
+    return f"{wording.jst(summary['origin_time'] or event.origin_time)} {wording.event_title(summary)}"
 
 
 def class_text(intensity: float | str) -> str:
@@ -81,41 +78,20 @@ def class_text(intensity: float | str) -> str:
 
 
 def _regions(report: PublishedReport, code_length: int) -> Iterator[list[Any]]:
-    classes = scale.CLASSES[:0:-1]
+    columns = figure_columns(report)
     yield [
         _("Code"), _("Prefecture"), _("Name"), _("Highest estimated intensity"), _("Instrumental intensity"),
-        *map(wording.people_at, classes), _("People with no estimate"), _("Buildings"),
-        *(f"{QUANTITIES[key]} ({wording.method_name(m)})" for m in report.methods for key in _DAMAGE_KEYS),
-        *_range_columns(report, report.figures("")),
+        *(column.heading for column in columns),
     ]  # fmt: skip
     for code, area in areas_by_code().items():
         if len(code) == code_length and report.has_area(code):
             figures = report.figures(code)
             intensity = figures["max_estimated_intensity"]
-            damage = [figures["damage"][m["slug"]][key] for m in report.methods for key in _DAMAGE_KEYS]
             yield [
                 code, (area.prefecture or area).local_name, area.local_name,
                 _("No estimate") if intensity is None else class_text(intensity), intensity,
-                *(figures["exposure"][name] for name in classes), figures["no_estimate"]["people"],
-                figures["buildings"], *damage, *_range_columns(report, figures).values(),
+                *(column.value_in(figures) for column in columns),
             ]  # fmt: skip
-
-
-def _range_columns(report: PublishedReport, figures: dict[str, Any]) -> dict[str, int | None]:
-    """By heading. A report with no ranges or surveys has no columns for them."""
-    ranges, updates, spans = figures["ranges"] or {}, figures["after_survey"] or {}, {}
-    if report.estimate.lattice:
-        spans[wording.people_at("5-")] = ranges.get("exposure", {}).get("5-")
-        spans |= {str(QUANTITIES[level]): ranges.get(level) for level in DAMAGE_LEVELS}
-        spans[_("Deaths, roughly")] = ranges.get("deaths")
-    for level in DAMAGE_LEVELS if report.summary.get("after_survey") else ():
-        heading = _("%(damage)s, updated from field surveys") % {"damage": QUANTITIES[level]}
-        spans[heading] = (updates.get(level) or {}).get("range")
-    return {
-        f"{heading} ({end})": ends and ends[number]
-        for heading, ends in spans.items()
-        for number, end in enumerate([_("low"), _("high")])
-    }
 
 
 def _stations(report: PublishedReport) -> Iterator[list[Any]]:
@@ -129,14 +105,18 @@ def _stations(report: PublishedReport) -> Iterator[list[Any]]:
         _("Remarks"),
     ]
     for row in station_rows(report.estimate):
-        place = [row["station"], row["name"], row["lat"], row["lon"]]
+        place = _place(row)
         if row["precision"] == "lower_bound":
             yield [*place, None, None, _("Not received, thought to be 5− or more")]
         else:
             measured = row["intensity"] if row["precision"] == "measured" else None
             remark = " · ".join(remarks(row))
             yield [*place, class_text(row["intensity"]), measured, remark]
-    for row in report.summary["stations"]["rejected"]:
-        yield [row["station"], row["name"], row["lat"], row["lon"], None, None, rejection_text(row)]
-    for row in report.summary["stations"].get("silent", ()):
-        yield [row["station"], row["name"], row["lat"], row["lon"], None, None, silent_text(row)]
+    for lost in report.summary["stations"]["rejected"]:
+        yield [*_place(lost), None, None, rejection_text(lost)]
+    for silent in report.summary["stations"].get("silent", ()):
+        yield [*_place(silent), None, None, silent_text(silent)]
+
+
+def _place(row: StationRow | Rejection | Silent) -> list[Any]:
+    return [row["station"], row["name"], row["lat"], row["lon"]]

@@ -9,6 +9,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from hazard.events.models import Event, Report
+from hazard.events.report_types import Summary
 from hazard.events.reports import wording
 from hazard.events.reports.published import PublishedReport, open_report
 from hazard.inventory.datasets import recent_dataset
@@ -76,12 +77,12 @@ def warning_words(event: Event) -> list[str]:
     return [event.get_status_display(), *words] if is_void else words
 
 
-def headline(event: Event, summary: dict[str, Any]) -> str:
+def headline(event: Event, summary: Summary) -> str:
     time = wording.jst(summary["origin_time"] or event.origin_time)
     return " ".join([*(f"[{word}]" for word in warning_words(event)), wording.event_title(summary), time])
 
 
-def notes_on(event: Event, summary: dict[str, Any]) -> str:
+def notes_on(event: Event, summary: Summary) -> str:
     notices = wording.notices(event)
     if event.merged_into_id:
         notices.append(

@@ -9,6 +9,8 @@ from typing import Any
 import shapely
 from django.utils.translation import gettext as _
 
+from hazard.events.figures import FIGURES, View, count_figures, figures_by_method
+from hazard.events.report_types import Figures, Rejection, Silent, StationRow
 from hazard.events.reports import wording
 from hazard.events.reports.documents import station_rows
 from hazard.events.reports.published import PublishedReport
@@ -16,7 +18,6 @@ from hazard.inventory.datasets import recent_dataset
 from hazard.inventory.models import Dataset
 from hazard.inventory.places import areas_by_code
 from hazard.science import mesh, scale
-from hazard.science.fragility import DAMAGE_LEVELS
 from surveys.felt import FeltMap, felt_map
 from surveys.levels import SIDE_CELLS
 
@@ -25,14 +26,14 @@ from .._map.felt_panel import felt_notes
 from .._map.stations import rejection_text, remarks, silent_text
 from .cells import mesh_boxes
 from .features import Features, Fields
-from .names import CLASS_NAMES, damage_fields
+from .names import CLASS_NAMES, damage_fields, field_name
 from .subject import Subject
 
 REGION_TABLES = {"prefectures": 2, "municipalities": 5}  # the length of their codes
 FELT_TABLES = {"felt_10km": "10km", "felt_1km": "1km", "felt_municipalities": "municipality"}
 REPORT_TABLES = (*REGION_TABLES, "stations")
 
-_RANGES = [f"people_{CLASS_NAMES['5-']}", *DAMAGE_LEVELS, "deaths"]
+_ENDS = ("low", "high")
 _NAMED: Fields = {"code": str, "name": str, "name_en": str}
 _STATION_FIELDS: Fields = {
     "code": str, "name": str, "state": str, "intensity": float, "intensity_class": str, "remarks": str,
@@ -71,8 +72,9 @@ def _regions(report: PublishedReport | None, name: str, dataset: Dataset) -> Fea
     fields: Fields = _NAMED | {"intensity": float, "intensity_class": str, "observed_class": str}
     fields |= {f"people_{own}": int for own in (*CLASS_NAMES.values(), "no_estimate")}
     fields |= dict.fromkeys(["buildings", *counts, *(f"ratio_{field}" for field in counts)], float)
-    fields |= {f"{end}_{quantity}": int for quantity in _RANGES for end in ("low", "high")}
-    fields |= {f"{end}_{level}": int for level in DAMAGE_LEVELS for end in ("updated_low", "updated_high")}
+    fields |= {count.key: int for count in count_figures()}
+    fields |= {f"{end}_{field_name(figure)}": int for figure in FIGURES for end in _ENDS}
+    fields |= {f"updated_{end}_{figure.key}": int for figure in figures_by_method() for end in _ENDS}
     rows = list(_region_rows(report, REGION_TABLES[name])) if report else []
     return Features.from_rows(name, "MultiPolygon", fields, rows)
 
@@ -92,9 +94,10 @@ def _region_rows(report: PublishedReport, code_length: int) -> Iterator[dict[str
             "buildings": figures["buildings"],
         }
         row |= {f"people_{own}": figures["exposure"][name] for name, own in CLASS_NAMES.items()}
-        for field, (slug, level) in counts.items():
-            damage = figures["damage"][slug]
-            row |= {field: damage[level], f"ratio_{field}": damage[f"{level}_ratio"]}
+        for field, (method, figure) in counts.items():
+            damage = figures["damage"][method]
+            row |= {field: figure.count_in(damage), f"ratio_{field}": figure.ratio_in(damage)}
+        row |= {count.key: count.value(figures, View()) for count in count_figures()}
         yield row | _range_ends(figures)
 
 
@@ -104,14 +107,14 @@ def _named_region(code: str, boundaries: dict[str, Any]) -> dict[str, Any]:
     return {"id": code, "code": code, "geometry": shape and shape.boundary} | names
 
 
-def _range_ends(figures: dict[str, Any]) -> dict[str, int]:
-    ranges, found = figures["ranges"] or {}, {}
-    ranges = ranges | {_RANGES[0]: ranges.get("exposure", {}).get("5-")}
-    for quantity in filter(ranges.get, _RANGES):
-        found[f"low_{quantity}"], found[f"high_{quantity}"] = ranges[quantity]
-    for level, update in (figures["after_survey"] or {}).items():
-        if update:
-            found[f"updated_low_{level}"], found[f"updated_high_{level}"] = update["range"]
+def _range_ends(figures: Figures) -> dict[str, int]:
+    found: dict[str, int] = {}
+    for figure in FIGURES:
+        if ends := figure.ends(figures, View()):
+            found[f"low_{field_name(figure)}"], found[f"high_{field_name(figure)}"] = ends
+    for figure in figures_by_method():
+        if update := figure.after_survey(figures):
+            found[f"updated_low_{figure.key}"], found[f"updated_high_{figure.key}"] = update["range"]
     return found
 
 
@@ -125,7 +128,7 @@ def _stations(report: PublishedReport | None, language: str) -> Features:
 
 
 def _station_rows(report: PublishedReport) -> Iterator[dict[str, Any]]:
-    def station(row: dict[str, Any], state: str, remark: str) -> dict[str, Any]:
+    def station(row: StationRow | Rejection | Silent, state: str, remark: str) -> dict[str, Any]:
         point = None if None in (row["lat"], row["lon"]) else shapely.points(row["lon"], row["lat"])
         names = {"code": row["station"], "name": row["name"] or None}
         return names | {"geometry": point, "state": state, "remarks": remark or None}
@@ -138,10 +141,10 @@ def _station_rows(report: PublishedReport) -> Iterator[dict[str, Any]]:
                 "intensity": row["intensity"] if row["precision"] == "measured" else None,
                 "intensity_class": scale.class_of(row["intensity"]),
             }
-    for row in report.summary["stations"]["rejected"]:
-        yield station(row, "rejected", rejection_text(row))
-    for row in report.summary["stations"].get("silent", ()):
-        yield station(row, "silent", silent_text(row))
+    for lost in report.summary["stations"]["rejected"]:
+        yield station(lost, "rejected", rejection_text(lost))
+    for silent in report.summary["stations"].get("silent", ()):
+        yield station(silent, "silent", silent_text(silent))
 
 
 def _xml_names(codes: Sequence[str]) -> Iterator[str]:

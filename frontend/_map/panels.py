@@ -10,8 +10,10 @@ from django.urls import reverse
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from hazard.events.figures import mapped_figures
 from hazard.events.models import Event
 from hazard.events.reports import wording
+from hazard.events.reports.figure_texts import heading_of
 from hazard.events.reports.published import PublishedReport, open_report
 from hazard.science import scale
 
@@ -85,8 +87,9 @@ def _report_context(
         "caveats": wording.caveats(summary),
         "layer_title": layer.title(report),
         "method_shown": wording.method_name(layer.methods(report)[0]) if layer.method else _("All methods"),
-        "region": RegionRow(report, picked.area, layer.method, layer.at_least) if picked.area else None,
-        "wards": ward_rows(report, picked.area, layer.method, layer.at_least) if picked.area else [],
+        "region": RegionRow(report, picked.area, layer.view) if picked.area else None,
+        "wards": ward_rows(report, picked.area, layer.view) if picked.area else [],
+        "narrow_headings": [each.narrow_heading or heading_of(each, layer.view) for each in mapped_figures()],
         "table": region_table(report, layer, view),
         "exposure": [(name, summary["exposure"][name]) for name in reversed(scale.CLASSES[1:])],
         "methods": described_methods(report),

@@ -5,13 +5,15 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from hazard.events.figures import count_figures, figures_by_method
+from hazard.events.report_types import Cell, Damage
 from hazard.events.reports.documents import cell_document
 from hazard.events.reports.published import PublishedReport
 from hazard.events.reports.rounding import approximate, written_range
 from hazard.inventory.models import Structure
 from hazard.inventory.places import Area, areas_by_code, find_areas, why_not_found
 from hazard.science import mesh
-from hazard.science.fragility import DAMAGE_LEVELS, ERAS
+from hazard.science.fragility import ERAS
 
 from .._drawing.basemap import Frame, shapes
 from .._drawing.framing import around
@@ -62,9 +64,9 @@ def _found(text: str) -> Pick:
     return Pick(candidates=candidates, message=message if areas else why_not_found(text))
 
 
-def _described(cell: dict[str, Any], slugs: list[str]) -> dict[str, Any]:
-    def ranges(damage: list[dict[str, Any]]) -> list[str]:
-        return [written_range((method[level] for method in damage), _small) for level in DAMAGE_LEVELS]
+def _described(cell: Cell, slugs: list[str]) -> dict[str, Any]:
+    def ranges(by_method: list[Damage]) -> list[str]:
+        return [written_range(map(figure.count_in, by_method), _small) for figure in figures_by_method()]
 
     rows = [
         (
@@ -79,7 +81,20 @@ def _described(cell: dict[str, Any], slugs: list[str]) -> dict[str, Any]:
     lat, lon = cell["lat"], cell["lon"]
     frame = Frame(lat - half_height, lon - half_width, lat + half_height, lon + half_width)
     pgv = None if cell["pgv_cm_s"] is None else _small(cell["pgv_cm_s"])
-    return cell | {"rows": rows, "frame": frame, "people": _small(cell["people"]), "pgv_cm_s": pgv}
+    estimates = cell.get("best_estimate", {})
+    counts = [
+        (count.label, written_range([estimates[count.key]], _small))
+        for count in count_figures()
+        if count.key in estimates
+    ]
+    return {
+        **cell,
+        "rows": rows,
+        "counts": counts,
+        "frame": frame,
+        "people": _small(cell["people"]),
+        "pgv_cm_s": pgv,
+    }
 
 
 def _small(count: float) -> str:

@@ -14,7 +14,7 @@ from hazard.formats import values
 from hazard.formats.records import JST
 from hazard.inventory.places import areas_by_code
 
-from .tables import SORT_KEYS
+from .tables import sort_choices
 
 _ANY = [("", _("Any"))]
 
@@ -46,9 +46,7 @@ class ViewForm(_Choices):
         label=_("Table"), choices=[(name, name) for name in ("municipality", "prefecture")]
     )
     within = forms.CharField(label=_("Area"), max_length=2, validators=[_region_exists])
-    sort = forms.ChoiceField(
-        label=_("Order"), choices=[(s + key, key) for key in SORT_KEYS for s in ("", "-")]
-    )
+    sort = forms.ChoiceField(label=_("Order"), choices=sort_choices)
     all_rows = forms.BooleanField()
 
     def clean_at(self) -> tuple[float, float] | None:

@@ -2,12 +2,13 @@
 
 import re
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.utils.translation import get_language, gettext_lazy
 from django.utils.translation import gettext as _
 
 from hazard.events.readings.placement import POSITION_FLAGS
+from hazard.events.report_types import NamedStation, OutOfLine, Rejection, Silent, StationRow
 from hazard.events.reports.documents import station_rows
 from hazard.events.reports.published import PublishedReport, open_report
 from hazard.events.reports.rounding import one_decimal
@@ -45,7 +46,12 @@ def markers(report: PublishedReport) -> list[Marker]:
     rows = station_rows(report.estimate)
     observed = sorted((r for r in rows if r["precision"] != "lower_bound"), key=lambda row: -row["intensity"])
     placed = [marker for marker in rejected(report) if marker.lat is not None]
-    return [*not_received(report), *placed, *map(_observed, observed), *silent(report)]
+    return [
+        *not_received(report),
+        *placed,
+        *(_observed(row, remarks(row)) for row in observed),
+        *silent(report),
+    ]
 
 
 @lru_cache(maxsize=16)
@@ -62,15 +68,16 @@ def not_received(report: PublishedReport) -> list[Marker]:
 
 def rejected(report: PublishedReport) -> list[Marker]:
     rows = report.summary["stations"]["rejected"]
-    return [Marker(row["lat"], row["lon"], "rejected", "!", _title(row), rejection_text(row)) for row in rows]
+    titles = [_title(row) or _("Row %(number)d") % {"number": row["row"]} for row in rows]
+    return [
+        Marker(row["lat"], row["lon"], "rejected", "!", title, rejection_text(row))
+        for row, title in zip(rows, titles, strict=True)
+    ]
 
 
 def out_of_line(report: PublishedReport) -> list[Marker]:
     rows = report.summary["stations"].get("out_of_line", ())
-    return [
-        _observed(row | {"position_source": "", "out_of_line": "kept" if row["is_kept"] else "set_aside"})
-        for row in rows
-    ]
+    return [_observed(row, _doubts(row["expected_intensity"], is_kept=row["is_kept"])) for row in rows]
 
 
 def silent(report: PublishedReport) -> list[Marker]:
@@ -78,41 +85,44 @@ def silent(report: PublishedReport) -> list[Marker]:
     return [Marker(row["lat"], row["lon"], "silent", "–", _title(row), silent_text(row)) for row in rows]
 
 
-def silent_text(row: dict[str, Any]) -> str:
+def silent_text(row: Silent) -> str:
     return _("Known, but sent nothing. Filled in at %(intensity)s.") % {
         "intensity": one_decimal(row["intensity"])
     }
 
 
-def remarks(row: dict[str, Any]) -> list[str]:
+def remarks(row: StationRow) -> list[str]:
     found = [_("Placed roughly, from its name")] if row["position_source"] in POSITION_FLAGS else []
     if verdict := row.get("out_of_line"):
-        words = {"intensity": one_decimal(row["expected_intensity"])}
-        found.append(_("Out of line with its neighbours, which suggest %(intensity)s") % words)
-        found.append(
-            _("It may be near the fault, so it counts in full")
-            if verdict == "kept"
-            else _("It counts for its own cell only")
-        )
+        found += _doubts(row["expected_intensity"], is_kept=verdict == "kept")
     return found
 
 
-def rejection_text(row: dict[str, Any]) -> str:
+def _doubts(expected_intensity: float, *, is_kept: bool) -> list[str]:
+    words = {"intensity": one_decimal(expected_intensity)}
+    return [
+        _("Out of line with its neighbours, which suggest %(intensity)s") % words,
+        _("It may be near the fault, so it counts in full")
+        if is_kept
+        else _("It counts for its own cell only"),
+    ]
+
+
+def rejection_text(row: Rejection) -> str:
     reason = row["reason"]
     if get_language() != "en":
         reason = next(f"{gist} ({reason})" for pattern, gist in _GISTS.items() if re.search(pattern, reason))
     return f"{_('Rejected')}: {reason}"
 
 
-def _title(row: dict[str, Any]) -> str:
-    title = " ".join(dict.fromkeys(filter(None, [row["name"], row["station"]])))
-    return title or _("Row %(number)d") % {"number": row["row"]}
+def _title(row: NamedStation) -> str:
+    return " ".join(dict.fromkeys(filter(None, [row["name"], row["station"]])))
 
 
-def _observed(row: dict[str, Any]) -> Marker:
+def _observed(row: StationRow | OutOfLine, notes: list[str]) -> Marker:
     name = scale.class_of(row["intensity"])
     text = f"{_('Observed intensity')}: {class_label(name)}"
     if row["precision"] == "measured":
         text += f" ({one_decimal(row['intensity'])})"
-    text = " · ".join([text, *remarks(row)])
+    text = " · ".join([text, *notes])
     return Marker(round(row["lat"], 4), round(row["lon"], 4), name, class_label(name), _title(row), text)

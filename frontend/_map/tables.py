@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
+from hazard.events.figures import View
+from hazard.events.reports.figure_texts import heading_of
 from hazard.events.reports.published import PublishedReport, open_report
-from hazard.events.reports.wording import people_at
 from hazard.inventory.datasets import recent_dataset
 from hazard.inventory.places import areas_by_code
 
 from .._drawing.layers import Layer
-from .._regions import RegionRow
+from .._regions import RegionRow, table_columns
 
-SORT_KEYS = ("intensity", "code", "people", "destroyed", "partly_destroyed")
 _DEFAULT_SORT, _ROWS_SHOWN = "-destroyed", 20
 
 
@@ -24,37 +24,34 @@ class Column(NamedTuple):
     next_sort: str
 
 
+def sort_choices() -> list[tuple[str, str]]:
+    return [(sign + key, key) for key in ("intensity", "code", *table_columns()) for sign in ("", "-")]
+
+
 def region_table(report: PublishedReport, layer: Layer, view: dict[str, Any]) -> dict[str, Any]:
     level = view["table"] or ("prefecture" if layer.level == "prefecture" else "municipality")
     within, areas = view["within"] if level == "municipality" and view["within"] else "", areas_by_code()
     sort = view["sort"] or _DEFAULT_SORT
-    ordered = _in_order(report.id, recent_dataset().pk, level, within, layer.method, layer.at_least, sort)
+    ordered = _in_order(report.id, recent_dataset().pk, level, within, layer.view, sort)
     shown = ordered if view["all_rows"] else ordered[:_ROWS_SHOWN]
-    labels = [
-        _("Est. intensity"),
-        _("Name"),
-        people_at(layer.at_least),
-        _("Destroyed"),
-        _("Partly destroyed"),
-    ]
+    labels = {"intensity": _("Est. intensity"), "code": _("Name")}
+    labels |= {name: heading_of(figure, layer.view) for name, figure in table_columns().items()}
     return {
         "level": level,
         "within": areas[within] if within else None,
-        "columns": [_column(name, label, sort) for name, label in zip(SORT_KEYS, labels, strict=True)],
-        "rows": [RegionRow(report, areas[code], layer.method, layer.at_least) for code in shown],
+        "columns": [_column(name, label, sort) for name, label in labels.items()],
+        "rows": [RegionRow(report, areas[code], layer.view) for code in shown],
         "count": len(ordered),
         "is_long": len(ordered) > _ROWS_SHOWN,
     }
 
 
 @lru_cache(maxsize=64)
-def _in_order(
-    report_id: int, dataset_id: int, level: str, within: str, method: str, at_least: str, sort: str
-) -> list[str]:
+def _in_order(report_id: int, dataset_id: int, level: str, within: str, view: View, sort: str) -> list[str]:
     """The areas' codes. Which areas there are depends on the dataset in use."""
     report, length = open_report(report_id), 2 if level == "prefecture" else 5
     rows = [
-        RegionRow(report, area, method, at_least)
+        RegionRow(report, area, view)
         for code, area in areas_by_code().items()
         if len(code) == length and code.startswith(within) and report.has_area(code)
     ]

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
+from hazard.events.figures import DESTROYED
 from hazard.events.models import Report
 from hazard.events.reports.rounding import approximate, written_range
 from hazard.events.reports.wording import people_at
@@ -48,7 +49,7 @@ def timeline(event_id: int, numbers: tuple[int, ...], number: int, language: str
                 ],
             ),
             _chart(
-                _("Buildings destroyed"),
+                str(DESTROYED.label),
                 written_range(destroyed[shown], approximate),
                 [(min(counts), max(counts)) if counts else None for counts in destroyed],
             ),

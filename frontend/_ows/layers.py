@@ -4,13 +4,14 @@ from dataclasses import dataclass, field, replace
 
 from django.utils.translation import gettext as _
 
+from hazard.events.figures import EXPOSURE
 from hazard.events.reports import wording
 from hazard.events.reports.published import PublishedReport
 from hazard.formats.values import shown
 from surveys import levels
 
 from .._drawing.felt import FELT_QUANTITIES, FeltLayer
-from .._drawing.layers import LEVELS, QUANTITIES, Layer
+from .._drawing.layers import LEVELS, Layer, quantities
 from .._files.names import CLASS_NAMES
 from .._files.tables import FELT_TABLES
 from .parameters import OwsError
@@ -40,7 +41,7 @@ def layer_groups(report: PublishedReport | None) -> dict[str, list[MapLayer]]:
     groups = {
         str(title): [
             _estimated(Layer(quantity, level), report)
-            for quantity in QUANTITIES
+            for quantity in quantities()
             if level == "mesh" or quantity != "intensity_sd"
         ]
         for level, title in LEVELS.items()
@@ -75,7 +76,7 @@ def find_layers(
 
 def _estimated(layer: Layer, report: PublishedReport | None) -> MapLayer:
     styles = {}
-    if layer.quantity == "exposure":
+    if layer.figure is EXPOSURE:
         styles = {
             own: (wording.people_at(name), replace(layer, at_least=name)) for name, own in CLASS_NAMES.items()
         }
@@ -86,5 +87,5 @@ def _estimated(layer: Layer, report: PublishedReport | None) -> MapLayer:
         }
     name = layer.quantity if layer.level == "mesh" else f"{layer.quantity}_{layer.level}"
     return MapLayer(
-        name, f"{QUANTITIES[layer.quantity]} · {LEVELS[layer.level]}", _TABLES[layer.level], layer, styles
+        name, f"{quantities()[layer.quantity]} · {LEVELS[layer.level]}", _TABLES[layer.level], layer, styles
     )

@@ -20,7 +20,7 @@ from surveys.felt import felt_map
 from .._drawing import basemap
 from .._drawing.felt import FELT_QUANTITIES, FeltLayer, paint_felt
 from .._drawing.layer_form import LayerForm
-from .._drawing.layers import QUANTITIES
+from .._drawing.layers import quantities
 from .._drawing.painting import paint
 from .._drawing.picture import render_picture
 from .._drawing.tiles import is_a_tile, render_tile
@@ -34,7 +34,7 @@ _LAST_BLOCK = 1000
 
 @require_safe
 def tile(request: HttpRequest, id: int, number: int, layer: str, z: int, x: int, y: int) -> HttpResponse:
-    if layer not in QUANTITIES or not is_a_tile(z, x, y):
+    if layer not in quantities() or not is_a_tile(z, x, y):
         raise Http404("No such tile")
     report = report_or_404(id, number, may_linger=True)
     form = LayerForm(request.GET.dict() | {"layer": layer}, report)

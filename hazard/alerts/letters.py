@@ -7,10 +7,12 @@ from typing import NamedTuple
 from django.utils import translation
 from django.utils.translation import gettext as _
 
+from hazard.events.figures import DESTROYED, EXPOSURE, View
 from hazard.events.models import Event, Kind
 from hazard.events.reports import wording
+from hazard.events.reports.figure_texts import figure_text, figure_texts
 from hazard.events.reports.published import PublishedReport, open_report
-from hazard.events.reports.rounding import approximate, damage_text, exposure_range
+from hazard.events.reports.rounding import approximate
 from hazard.inventory.places import areas_by_code
 from hazard.science import scale
 
@@ -96,19 +98,17 @@ def _area_lines(report: PublishedReport, code: str) -> Iterator[str]:
     figures = report.figures(code)
     if observed := report.observed_class(code):
         yield f"{_('Highest observed intensity')}: {wording.class_label(observed)}"
-    if figures["buildings"] is None:
+    if figures["max_estimated_intensity"] is None:
         yield _("No estimate: no station has reported from near here.")
         return
     highest = scale.class_of(figures["max_estimated_intensity"])
     yield f"{_('Highest estimated intensity')}: {wording.class_label(highest)}"
     top = scale.CLASSES.index(highest)
-    for name in scale.CLASSES[top : max(min(top, scale.CLASSES.index("5-")) - 1, 0) : -1]:
-        people, ends = approximate(figures["exposure"][name]), exposure_range(figures, name)
-        yield f"{wording.people_at(name)}: {people}" + (f" ({ends})" if ends else "")
-    yield f"{_('Buildings destroyed')}: {damage_text(figures, 'destroyed')}"
-    yield f"{_('Partly destroyed')}: {damage_text(figures, 'partly_destroyed')}"
-    if deaths := wording.deaths(figures):
-        yield f"{_('Deaths, roughly')}: {deaths}"
+    classes = scale.CLASSES[top : max(min(top, scale.CLASSES.index("5-")) - 1, 0) : -1]
+    texts = [figure_text(EXPOSURE, figures, View(at_least=name)) for name in classes]
+    texts += [text for key, text in figure_texts(figures, View()).items() if key != EXPOSURE.key]
+    for each in texts:
+        yield f"{each.label}: {each.text}" + (f" ({each.range})" if each.range else "")
     yield from map(": ".join, wording.after_survey(figures))
     if figures["no_estimate"]["people"]:
         yield f"{_('People with no estimate')}: {approximate(figures['no_estimate']['people'])}"
@@ -116,9 +116,6 @@ def _area_lines(report: PublishedReport, code: str) -> Iterator[str]:
         yield _("Worst-hit municipalities") + ":"
         for other in worst:
             there = report.figures(other)
-            intensity, destroyed = (
-                there["max_estimated_intensity"],
-                damage_text(there, "destroyed"),
-            )
-            name = areas_by_code()[other].local_name
-            yield f"- {name} ({wording.class_label(intensity)}) {_('Destroyed')}: {destroyed}"
+            intensity = wording.class_label(there["max_estimated_intensity"] or 0)
+            destroyed = figure_text(DESTROYED, there, View())
+            yield f"- {areas_by_code()[other].local_name} ({intensity}) {destroyed.heading}: {destroyed.text}"

@@ -2,10 +2,25 @@
 
 import time
 from functools import lru_cache
-from typing import Any
+from typing import Annotated, NotRequired, TypedDict
 
-from .models import Dataset
+from hazard.runtime.shapes import OneOf
+
+from .models import Dataset, Provenance
 from .provenance import land_shares, parts_of
+
+
+class DescribedLayer(TypedDict):
+    provenance: Annotated[str, OneOf(Provenance.values)]
+    source: str
+    source_ja: str
+    land_shares: NotRequired[Annotated[dict[str, float], "By provenance"]]
+
+
+class DescribedDataset(TypedDict):
+    version: int
+    name: str
+    layers: Annotated[dict[str, DescribedLayer], "By kind"]
 
 
 def current_dataset() -> Dataset:
@@ -34,10 +49,14 @@ def lineage(dataset: Dataset) -> list[Dataset]:
     return line
 
 
-def describe_dataset(dataset: Dataset) -> dict[str, Any]:
+def describe_dataset(dataset: Dataset) -> DescribedDataset:
     layers = {
-        layer.kind: {key: getattr(layer, key) for key in ("provenance", "source", "source_ja")}
-        | {"land_shares": land_shares(parts_of(layer))}
+        layer.kind: DescribedLayer(
+            provenance=layer.provenance,
+            source=layer.source,
+            source_ja=layer.source_ja,
+            land_shares=land_shares(parts_of(layer)),
+        )
         for layer in dataset.layers.all()
     }
     return {"version": dataset.pk, "name": dataset.name, "layers": layers}

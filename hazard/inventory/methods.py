@@ -1,10 +1,10 @@
 """Fragility methods as plain data, which events and reports keep so that later edits cannot reach them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 from itertools import count
-from typing import Any
+from typing import Annotated, Any, Literal, TypedDict, cast
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -12,9 +12,10 @@ from django.db.models import Model
 from django.utils.translation import gettext as _
 
 from hazard.formats import values
+from hazard.runtime.shapes import OneOf
 from hazard.science.fragility import BUILDING_CLASSES, WEIGHT_TOLERANCE, Curve, Method
 
-from .models import Era, FragilityCurve, FragilityMethod, MethodVersion, Structure
+from .models import Era, FragilityCurve, FragilityMethod, MethodVersion, Reliability, Structure
 
 _METHOD_KEYS = ["slug", "name", "name_ja", "source", "source_ja"]
 _PARAMETERS = [field.name for field in fields(Curve)]
@@ -23,18 +24,43 @@ _UNSTORABLE = re.compile(r"[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 _SLUG_STEM_LENGTH, _NAME_STEM_LENGTH = 44, 90  # leave room for the number of a copy
 
 
-def export_method(method: FragilityMethod, curves: Iterable[FragilityCurve] | None = None) -> dict[str, Any]:
-    """`curves` stand in for the stored ones."""
+class ExportedCurve(TypedDict):
+    structure: Annotated[str, OneOf(Structure.values)]
+    era: Annotated[str, OneOf(Era.values)]
+    built: str
+    weight: Annotated[float, "These years' share of the structure and era"]
+    measure: Literal["pgv", "intensity"]
+    destroyed_lambda: float
+    destroyed_zeta: float
+    destroyed_reliability: Annotated[str, OneOf(Reliability.values)]
+    damaged_lambda: float
+    damaged_zeta: float
+    damaged_reliability: Annotated[str, OneOf(Reliability.values)]
+    source: str
+
+
+class ExportedMethod(TypedDict):
+    slug: str
+    name: str
+    name_ja: str
+    source: str
+    source_ja: str
+    curves: list[ExportedCurve]
+
+
+def export_method(method: FragilityMethod, curves: Iterable[FragilityCurve] | None = None) -> ExportedMethod:
+    """A method as plain data. `curves` stand in for the stored ones."""
     rows = [_as_dict(curve, _CURVE_KEYS) for curve in (method.curves.all() if curves is None else curves)]
-    return _as_dict(method, _METHOD_KEYS) | {"curves": rows}
+    return cast(ExportedMethod, _as_dict(method, _METHOD_KEYS) | {"curves": rows})
 
 
-def export_enabled_methods() -> list[dict[str, Any]]:
+def export_enabled_methods() -> list[ExportedMethod]:
     return list(map(export_method, FragilityMethod.objects.filter(enabled=True).prefetch_related("curves")))
 
 
-def as_method(exported: dict[str, Any]) -> Method:
-    curves = (Curve(**{key: curve[key] for key in _PARAMETERS}) for curve in exported["curves"])
+def as_method(exported: ExportedMethod) -> Method:
+    rows: Sequence[Mapping[str, Any]] = exported["curves"]
+    curves = (Curve(**{key: row[key] for key in _PARAMETERS}) for row in rows)
     return Method(exported["slug"], tuple(curves))
 
 

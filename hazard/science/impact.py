@@ -68,6 +68,11 @@ def sum_impact(bedrock_pgv_cm_s: NDArray[np.float32], assets: Assets, methods: t
     return impact
 
 
+def has_reached(pgv_cm_s: NDArray, class_name: str) -> NDArray:
+    """Whether each surface PGV makes an intensity class, from 1 up, or more. Unknown PGV does not."""
+    return pgv_cm_s >= CLASS_FROM_PGV_CM_S[list(scale.LOWER_LIMITS).index(class_name)]
+
+
 def cell_damage(pgv_cm_s: NDArray[np.float32], buildings: NDArray[np.float32], method: Method) -> NDArray:
     """Damaged buildings, indexed [cell, damage level], from surface PGV. Unknown PGV gives NaN."""
     damage = np.zeros((len(pgv_cm_s), len(DAMAGE_LEVELS)))

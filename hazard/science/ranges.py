@@ -69,6 +69,11 @@ def middle_90(draws: NDArray) -> NDArray:
     return np.sort(draws, axis=-1)[..., [DRAWS // 20, -1 - DRAWS // 20]]
 
 
+def middle_two_thirds(draws: NDArray) -> NDArray:
+    """The ends of the likely range along the last axis."""
+    return np.sort(draws, axis=-1)[..., [DRAWS // 6, -1 - DRAWS // 6]]
+
+
 @lru_cache(maxsize=8)
 def common_draws(seed: int) -> NDArray:
     """Standard normal, in opposite pairs, with exactly unit variance."""

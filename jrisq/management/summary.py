@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from datetime import datetime
-from typing import Any
 
 from hazard.events.estimation.estimates import Estimate
+from hazard.events.figures import View, count_figures
+from hazard.events.report_types import Summary
 from hazard.events.reports.documents import worst_hit
+from hazard.events.reports.figure_texts import figure_text
 from hazard.events.reports.rounding import approximate, damage_text, exposure_range
 from hazard.events.reports.wording import deaths, land_share
 from hazard.science import scale
@@ -24,8 +26,9 @@ def summary_lines(estimate: Estimate, kind: str) -> Iterator[str]:
         yield from _figures(summary)
         yield f"\n{'Worst hit':<32}{'Class':>6}{'People at 5-':>14}{'Destroyed':>18}"
         for row in worst_hit(estimate.sums, _MUNICIPALITIES_SHOWN):
+            highest = scale.class_of(row["max_estimated_intensity"] or 0)
             yield (
-                f"  {row['code']} {row['name_en']:<24}{scale.class_of(row['max_estimated_intensity']):>6}"
+                f"  {row['code']} {row['name_en']:<24}{highest:>6}"
                 f"{approximate(row['exposure']['5-']):>14}{damage_text(row, 'destroyed'):>18}"
             )
     layers = summary["dataset"]["layers"].items()
@@ -34,7 +37,7 @@ def summary_lines(estimate: Estimate, kind: str) -> Iterator[str]:
     yield "These are estimates from independent software, not from NIED or JMA."
 
 
-def _heading(summary: dict[str, Any]) -> Iterator[str]:
+def _heading(summary: Summary) -> Iterator[str]:
     time, source, stations = summary["origin_time"], summary["hypocentre"], summary["stations"]
     facts = [f"{datetime.fromisoformat(time):%Y-%m-%d %H:%M} JST" if time else "Time unknown"]
     if source:
@@ -51,7 +54,7 @@ def _heading(summary: dict[str, Any]) -> Iterator[str]:
         yield f"  known and silent, filled in: {len(silent):,}, up to {strongest}"
 
 
-def _figures(summary: dict[str, Any]) -> Iterator[str]:
+def _figures(summary: Summary) -> Iterator[str]:
     yield f"\nPeople at each class or above ({summary['population']} population)"
     for name in reversed(scale.CLASSES[1:]):
         people = approximate(summary["exposure"][name])
@@ -66,3 +69,7 @@ def _figures(summary: dict[str, Any]) -> Iterator[str]:
         yield f"  {'90 % range':<20}{destroyed:>16}{partly:>18}"
         yield f"\nDeaths from collapse, to an order of magnitude: {deaths(summary)}"
         yield f"Alert level: {summary['alert_level']}"
+    for count in count_figures():
+        if count.is_in(summary):
+            written = figure_text(count, summary, View())
+            yield f"{written.label}: {written.text}   {written.range}".rstrip()

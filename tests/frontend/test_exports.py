@@ -10,6 +10,7 @@ import pytest
 
 from frontend._files import exports
 from frontend._files.names import damage_fields
+from hazard.events.figures import DESTROYED
 from hazard.events.intake import interventions
 from hazard.events.models import Event
 from hazard.science import mesh
@@ -240,4 +241,4 @@ def test_the_map_page_links_every_format_and_the_feed(api, client):
 
 def test_methods_whose_keys_read_alike_keep_their_own_fields():
     fields = damage_fields([{"slug": "a-b"}, {"slug": "A_b"}])
-    assert (fields["destroyed_a_b"], fields["destroyed_a_b_"]) == (("a-b", "destroyed"), ("A_b", "destroyed"))
+    assert (fields["destroyed_a_b"], fields["destroyed_a_b_"]) == (("a-b", DESTROYED), ("A_b", DESTROYED))

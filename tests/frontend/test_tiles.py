@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 
 import frontend
-from frontend._drawing.layers import LEVELS, QUANTITIES
+from frontend._drawing.layers import LEVELS, quantities
 from frontend._drawing.palette import CLASS_COLOURS, DAMAGE_COLOURS, NO_ESTIMATE_COLOURS, PEOPLE_COLOURS
 from hazard.science import mesh, scale
 from tests.cast import TOKYO, row, shock
@@ -76,7 +76,7 @@ def test_a_region_is_coloured_whole_by_its_own_figure(api, colour_at):
 
 
 def test_no_estimate_is_not_zero_in_any_layer(colour_at):
-    for layer, level in product(QUANTITIES, LEVELS):
+    for layer, level in product(quantities(), LEVELS):
         assert colour_at(43.5, 143, 5, layer, level=level) in NO_ESTIMATE_COLOURS
 
 

@@ -10,13 +10,13 @@ from django.utils.translation import gettext_lazy as _
 
 from hazard.inventory.admin.base import admin_page, require
 from hazard.inventory.admin.curve_plot import curve_plot
-from hazard.inventory.methods import as_method, export_method
+from hazard.inventory.methods import ExportedMethod, as_method, export_method
 from hazard.inventory.models import FragilityMethod
 from hazard.inventory.places import NATION, areas_by_code
-from hazard.science.fragility import DAMAGE_LEVELS
 from hazard.science.impact import sum_impact
 
 from ..estimation.sums import Sums
+from ..figures import figures_by_method
 from ..models import Event
 from ..reports.published import open_report
 from ..reports.rounding import approximate
@@ -60,7 +60,7 @@ def _strongest_events() -> list[Event]:
     return list(reported.order_by("-latest_report__summary__max_intensity", "-pk")[:_EVENTS_OFFERED])
 
 
-def _compare(event: Event, exported: dict[str, Any]) -> dict[str, Any]:
+def _compare(event: Event, exported: ExportedMethod) -> dict[str, Any]:
     """On the last report's own shaking and buildings, so that only the curves differ."""
     report, method = open_report(event.latest_report_id), as_method(exported)
     assets = report.grid.assets(report.summary["population"])
@@ -70,7 +70,7 @@ def _compare(event: Event, exported: dict[str, Any]) -> dict[str, Any]:
     for code in (NATION, *sums.codes[sums.rows_by_damage()[:_MUNICIPALITIES_SHOWN]]):
         published = report.figures(code)["damage"]
         damage = [previewed[code]["damage"][method.slug], *(published[m["slug"]] for m in report.methods)]
-        counts = [figures[level] for figures in damage for level in DAMAGE_LEVELS]
+        counts = [figure.count_in(by_method) for by_method in damage for figure in figures_by_method()]
         rows.append((areas_by_code()[code].full_name, list(map(approximate, counts))))
     names = list(map(method_name, report.methods))
     return {"report": report, "names": names, "rows": rows, "notes": notices(event) + caveats(report.summary)}

@@ -50,7 +50,7 @@ class ReportDetail(APIView):
     def get(self, request: Request, id: int, number: int | None = None) -> Response:
         """A report, with its prefectures."""
         report = _report(id, number)
-        return Response(_heading(report) | report_document(Estimate.from_report(report)))
+        return Response({**_heading(report), **report_document(Estimate.from_report(report))})
 
 
 @extend_schema_view(
@@ -117,7 +117,7 @@ class ReportCell(APIView):
         cell = cell_document(open_report(report.pk), row, col)
         if not cell:
             raise NotFound(f"{code} is not a land cell of the dataset")
-        return Response({"kind": report.event.kind} | cell)
+        return Response({"kind": report.event.kind, **cell})
 
 
 def _report(event_id: int, number: int | None) -> Report:

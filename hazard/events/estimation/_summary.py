@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import datetime, timedelta
-from typing import Any
+from typing import cast
 
 from django.utils import timezone
 
@@ -16,6 +16,8 @@ from hazard.science.fujimoto_midorikawa import intensity_from_pgv
 
 from ..readings.evidence import Evidence
 from ..readings.placement import POSITION_FLAGS
+from ..report_types import Conditions, NotReceived, OutOfLine, Region, Rejection, StationCounts, Summary
+from ..report_types import Hypocentre as DescribedHypocentre
 from .ground_motion import StationTable
 from .refined import Refinement
 from .sums import Sums
@@ -27,19 +29,18 @@ _CONFLICT_INTENSITY, _CLOCK_ERROR = 2.0, timedelta(hours=1)
 def summarise(
     evidence: Evidence,
     dataset: Dataset,
-    conditions: dict[str, Any],
+    conditions: Conditions,
     population: str,
     stations: StationTable,
     sums: Sums,
     refined: Refinement | None,
     sums_by_instruments: Sums,
-) -> dict[str, Any]:
-    used = [reading for reading in evidence.readings if reading.precision != "lower_bound"]
-    observed = [reading.intensity for reading in used]
-    hypocentre, conflicts = evidence.hypocentre, _in_conflict(evidence.readings)
-    summary = {
-        "origin_time": _in_jst(evidence.origin_time),
-        "hypocentre": _described(hypocentre) if hypocentre else None,
+) -> Summary:
+    observed = [reading.intensity for reading in _used(evidence)]
+    conflicts = _in_conflict(evidence.readings)
+    summary: Summary = {
+        "origin_time": _in_jst(evidence.origin_time) if evidence.origin_time else None,
+        "hypocentre": _described(evidence.hypocentre) if evidence.hypocentre else None,
         "max_intensity": max(observed, default=None),
         "max_intensity_class": scale.class_of(max(observed)) if observed else None,
         "strongest_in": _strongest_municipality(sums),
@@ -48,28 +49,16 @@ def summarise(
         "interpolation": conditions["interpolation"],
         "alert_level": sums_by_instruments.alert_level(),
         "felt_cells": refined.felt_cells if refined else 0,
-        "stations": {
-            "used": len(used),
-            "approximately_placed": sum(r.position_source in POSITION_FLAGS for r in used),
-            "pgv_in_conflict": len(conflicts),
-            "rejected": [asdict(rejection) for rejection in evidence.rejected],
-            "not_received": [
-                {"station": r.station, "name": r.name, "lat": r.lat, "lon": r.lon, "at_least": "5-"}
-                for r in evidence.readings
-                if r.precision == "lower_bound"
-            ],
-            "with_history": sum(term is not None for term in stations.get("term_log10", ())),
-            "out_of_line": _out_of_line(stations),
-            "silent": refined.silent if refined else [],
-        },
+        "stations": _station_counts(evidence, stations, refined, conflicts),
         **sums.national_figures(),
         "dataset": describe_dataset(dataset),
+        "warnings": [],
     }
     summary["warnings"] = _warnings(evidence, stations, sums, summary, conflicts)
     return summary
 
 
-def out_of_line_reason(station: dict[str, Any]) -> str:
+def out_of_line_reason(station: OutOfLine) -> str:
     effect = (
         "it may be near the fault, so it counts in full"
         if station["is_kept"]
@@ -78,20 +67,48 @@ def out_of_line_reason(station: dict[str, Any]) -> str:
     return f"out of line with its neighbours, which suggest {station['expected_intensity']:.1f}; {effect}"
 
 
-def stronger_rejection(summary: dict[str, Any]) -> dict[str, Any] | None:
+def stronger_rejection(summary: Summary) -> Rejection | None:
     """The strongest rejected reading, if it is of a higher class than any that was used."""
-    rows = [row for row in summary["stations"]["rejected"] if row["intensity"] is not None]
-    lost = max(rows, key=lambda row: row["intensity"], default=None)
-    is_stronger = lost and scale.class_index(lost["intensity"]) > scale.class_index(
-        summary["max_intensity"] or 0
-    )
-    return lost if is_stronger else None
+    lost = max(summary["stations"]["rejected"], key=_intensity_of, default=None)
+    highest_used = scale.class_index(summary["max_intensity"] or 0)
+    return lost if lost and scale.class_index(_intensity_of(lost)) > highest_used else None
 
 
-def _out_of_line(stations: StationTable) -> list[dict[str, Any]]:
+def _intensity_of(rejection: Rejection) -> float:
+    return rejection["intensity"] or 0
+
+
+def _used(evidence: Evidence) -> list[Reading]:
+    return [reading for reading in evidence.readings if reading.precision != "lower_bound"]
+
+
+def _station_counts(
+    evidence: Evidence, stations: StationTable, refined: Refinement | None, conflicts: list[Reading]
+) -> StationCounts:
+    used = _used(evidence)
+    not_received = [
+        {"station": r.station, "name": r.name, "lat": r.lat, "lon": r.lon, "at_least": "5-"}
+        for r in evidence.readings
+        if r.precision == "lower_bound"
+    ]
+    return {
+        "used": len(used),
+        "approximately_placed": sum(r.position_source in POSITION_FLAGS for r in used),
+        "pgv_in_conflict": len(conflicts),
+        "rejected": [cast(Rejection, asdict(rejection)) for rejection in evidence.rejected],
+        "not_received": cast(list[NotReceived], not_received),  # they have all been placed
+        "with_history": sum(term is not None for term in stations.get("term_log10", ())),
+        "out_of_line": _out_of_line(stations),
+        "silent": refined.silent if refined else [],
+    }
+
+
+def _out_of_line(stations: StationTable) -> list[OutOfLine]:
     shown = ("station", "name", "lat", "lon", "intensity", "precision", "expected_intensity")
     return [
-        {column: stations[column][number] for column in shown} | {"is_kept": verdict == "kept"}
+        cast(
+            OutOfLine, {column: stations[column][number] for column in shown} | {"is_kept": verdict == "kept"}
+        )
         for number, verdict in enumerate(stations.get("out_of_line", ()))
         if verdict
     ]
@@ -107,7 +124,7 @@ def _in_conflict(readings: Sequence[Reading]) -> list[Reading]:
     ]
 
 
-def _strongest_municipality(sums: Sums) -> dict[str, str] | None:
+def _strongest_municipality(sums: Sums) -> Region | None:
     """It says where an earthquake is before any hypocentre does."""
     if not sums.has_estimate().any():
         return None
@@ -116,24 +133,30 @@ def _strongest_municipality(sums: Sums) -> dict[str, str] | None:
     )
 
 
-def _described(hypocentre: Hypocentre) -> dict[str, Any]:
-    facts = asdict(hypocentre) | {"time": _in_jst(hypocentre.time)}
-    del facts["is_over_8"]
-    return facts
+def _described(hypocentre: Hypocentre) -> DescribedHypocentre:
+    return {
+        "time": _in_jst(hypocentre.time),
+        "lat": hypocentre.lat,
+        "lon": hypocentre.lon,
+        "depth_km": hypocentre.depth_km,
+        "magnitude": hypocentre.magnitude,
+        "name": hypocentre.name,
+        "name_en": hypocentre.name_en,
+    }
 
 
-def _in_jst(time: datetime | None) -> str | None:
-    return time.astimezone(JST).isoformat() if time else None
+def _in_jst(time: datetime) -> str:
+    return time.astimezone(JST).isoformat()
 
 
 def _warnings(
-    evidence: Evidence, stations: StationTable, sums: Sums, summary: dict[str, Any], conflicts: list[Reading]
+    evidence: Evidence, stations: StationTable, sums: Sums, summary: Summary, conflicts: list[Reading]
 ) -> list[str]:
     warnings = []
     if lost := stronger_rejection(summary):
         warnings.append(
             f"A rejected reading is stronger than any that was used: {lost['station']}, "
-            f"class {scale.class_of(lost['intensity'])}."
+            f"class {scale.class_of(_intensity_of(lost))}."
         )
     if conflicts:
         warnings.append(

@@ -19,6 +19,7 @@ from hazard.science.lattice import Lattice
 
 from ..models import Report
 from ..readings.evidence import Evidence
+from ..report_types import Conditions, Summary
 from ._summary import out_of_line_reason, stronger_rejection, summarise
 from .ground_motion import StationTable, bedrock_surface, station_table
 from .refined import Coverage, Fit, RefinedSurface, refine
@@ -34,8 +35,8 @@ _DAY_HOURS_JST = range(9, 19)
 @dataclass(frozen=True)
 class Estimate:
     dataset: Dataset
-    conditions: dict[str, Any]
-    summary: dict[str, Any]
+    conditions: Conditions
+    summary: Summary
     stations: StationTable
     sums: Sums
     lattice: Lattice | None = None  # of a refined map
@@ -92,7 +93,7 @@ def _arrays_of(part: Any) -> dict[str, NDArray]:
 def compute_estimate(
     evidence: Evidence,
     dataset: Dataset,
-    conditions: dict[str, Any],
+    conditions: Conditions,
     extra_stations: Sequence[ListedStation] = (),
 ) -> Estimate:
     """Eq. 1 to 7 of Nakamura et al. 2013, on every cell of the dataset, by the interpolation in `conditions`.

@@ -14,6 +14,7 @@ from hazard.science.fujimoto_midorikawa import amplification, intensity_from_pgv
 from hazard.science.impact import CLASS_FROM_PGV_CM_S
 
 from ..readings.evidence import as_arrays
+from ..report_types import Conditions
 
 # One list per column, one entry per station. `bedrock_pgv_cm_s` is None for a station that shapes no map.
 StationTable = dict[str, list[Any]]
@@ -26,7 +27,7 @@ class ReadsAtPoints(Protocol):
 _COPIED = ("station", "name", "lat", "lon", "intensity", "precision", "position_source")
 
 
-def station_table(readings: Sequence[Reading], grid: Grid, conditions: dict[str, Any]) -> StationTable:
+def station_table(readings: Sequence[Reading], grid: Grid, conditions: Conditions) -> StationTable:
     lat, lon, _, intensity = as_arrays(readings)
     own_avs30, own_pgv = np.array([(r.avs30_m_s, r.pgv_cm_s) for r in readings], float).reshape(-1, 2).T
     cell = grid.cell_near(lat, lon)
@@ -50,7 +51,7 @@ def station_table(readings: Sequence[Reading], grid: Grid, conditions: dict[str,
     }
 
 
-def bedrock_surface(stations: StationTable, conditions: dict[str, Any]) -> Surface:
+def bedrock_surface(stations: StationTable, conditions: Conditions) -> Surface:
     lat, lon, bedrock = (np.array(stations[column], float) for column in ("lat", "lon", "bedrock_pgv_cm_s"))
     used = ~np.isnan(bedrock)
     return _surface(lat[used], lon[used], bedrock[used], conditions)
@@ -75,7 +76,7 @@ def shown_intensities(pgv_cm_s: NDArray) -> list[float | None]:
     ]
 
 
-def _surface(lat: NDArray, lon: NDArray, bedrock_pgv_cm_s: NDArray, conditions: dict[str, Any]) -> Surface:
+def _surface(lat: NDArray, lon: NDArray, bedrock_pgv_cm_s: NDArray, conditions: Conditions) -> Surface:
     return Surface(
         lat, lon, bedrock_pgv_cm_s, coast_km=conditions["coast_km"], reach_km=conditions["reach_km"]
     )

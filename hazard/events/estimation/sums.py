@@ -1,25 +1,28 @@
 """A report's sums per municipality, and the figures of any region as the sum of its municipalities."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from math import isnan
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hazard.science import scale
-from hazard.science.casualties import alert_level, deaths_range
+from hazard.science.casualties import alert_level
 from hazard.science.fragility import DAMAGE_LEVELS
 from hazard.science.impact import Impact
 
+from ..figures import FIGURES, holding
+from ..report_types import AfterSurvey, BestEstimate, Damage, Figures, Ranges, Updated
 from .ground_motion import shown_intensities
 
 _CLASSES = scale.CLASSES[1:]
 _DAMAGE_KEYS = (*DAMAGE_LEVELS, *(f"{level}_ratio" for level in DAMAGE_LEVELS))
-
-
 _BY_MUNICIPALITY = ("codes", "cells", "people", "buildings", "max_pgv_cm_s", "damage")
+# Reports that were stored without the names of their ranges have these.
+_FIRST_QUANTITIES = (*_CLASSES, "destroyed", "partly_destroyed", "destroyed_wood")
 _nothing = partial(np.zeros, 0)
 
 
@@ -36,11 +39,17 @@ class Sums:
     damage: NDArray  # [municipality, method, damage level]
     # Where a report has them, by `region_codes`: the nation, the prefectures and the municipalities.
     region_codes: NDArray = field(default_factory=_nothing)
-    ranges: NDArray = field(default_factory=_nothing)  # [region, `ranges.QUANTITIES`, low or high]
+    ranges: NDArray = field(default_factory=_nothing)  # [region, `quantities`, low or high]
     median_destroyed_wood: NDArray = field(default_factory=_nothing)  # the nation's
     mean_damage: NDArray = field(default_factory=_nothing)  # over the draws, as [municipality, damage level]
     # [region, damage level, municipalities surveyed or middle or low or high]
     after_survey: NDArray = field(default_factory=_nothing)
+    quantities: NDArray = field(default_factory=partial(np.array, _FIRST_QUANTITIES))
+    counted: NDArray = field(default_factory=_nothing)  # the keys of the `figures.Count`s that it has
+    counts: NDArray = field(default_factory=_nothing)  # [region, `counted`]
+    count_ranges: NDArray = field(
+        default_factory=_nothing
+    )  # [region, `counted`, likely or 90 %, low or high]
 
     @classmethod
     def from_impact(cls, impact: Impact, codes: NDArray, methods: Sequence[str]) -> "Sums":
@@ -72,14 +81,14 @@ class Sums:
     def of_rows(self, rows: NDArray) -> "Sums":
         return replace(self, **{name: getattr(self, name)[rows] for name in _BY_MUNICIPALITY})
 
-    def national_figures(self) -> dict[str, Any]:
+    def national_figures(self) -> Figures:
         return self.figures_by_region(code_length=0)[""]
 
-    def unknown_figures(self) -> dict[str, Any]:
+    def unknown_figures(self) -> Figures:
         nothing = [0] * self.cells.shape[1]
         return _figures(self.methods.tolist(), None, nothing, nothing, 0, [None] * len(self.methods))
 
-    def figures_by_region(self, code_length: int) -> dict[str, dict[str, Any]]:
+    def figures_by_region(self, code_length: int) -> dict[str, Figures]:
         """By the first digits of the code: 2 for prefectures, 5 for municipalities.
 
         Where no cell of a region has an estimate, its figures are None.
@@ -94,16 +103,27 @@ class Sums:
             code: _figures(methods, *row) for code, *row in zip(codes.tolist(), highest, *totals, strict=True)
         }
         for position, code in enumerate(self.region_codes.tolist()):
-            if figures := regions.get(code):
-                if len(self.ranges) and figures["buildings"] is not None:
-                    figures["ranges"] = _ranges(figures, self.ranges[position].tolist())
-                if len(self.after_survey):
-                    figures["after_survey"] = _after_survey(figures, self.after_survey[position].tolist())
+            if code in regions:
+                self._add_ranges_and_counts(regions[code], position)
         return regions
 
     def alert_level(self) -> str | None:
         is_known = len(self.ranges) and len(self.methods) and self.has_estimate().any()
         return alert_level(float(self.median_destroyed_wood)) if is_known else None
+
+    def _add_ranges_and_counts(self, figures: Figures, position: int) -> None:
+        """`position` is the region's among `region_codes`."""
+        if len(self.ranges) and figures["buildings"] is not None:
+            drawn = dict(zip(self.quantities.tolist(), self.ranges[position].tolist(), strict=True))
+            figures["ranges"] = _ranges(figures, drawn)
+        if len(self.after_survey):
+            figures["after_survey"] = _after_survey(figures, self.after_survey[position].tolist())
+        if len(self.counted):
+            columns = (self.counted, self.counts[position], self.count_ranges[position])
+            figures["best_estimate"] = {
+                key: _best_estimate(figures, value, *ranges)
+                for key, value, ranges in zip(*(column.tolist() for column in columns), strict=True)
+            }
 
 
 def _figures(
@@ -113,7 +133,7 @@ def _figures(
     people: list[int],
     buildings: float,
     damage: list,
-) -> dict[str, Any]:
+) -> Figures:
     is_known = cells[0] > 0
     return {
         "max_estimated_intensity": highest,
@@ -130,45 +150,41 @@ def _figures(
     }
 
 
-def _ranges(figures: dict[str, Any], ends: list[list[float]]) -> dict[str, Any]:
-    """Each is widened, where need be, to hold the figures that stand beside it."""
-    *by_class, destroyed, partly_destroyed, destroyed_wood = ends
-
-    def holding(own: list[float], *central: float) -> list[int]:
-        return [round(min(own[0], *central)), round(max(own[1], *central))]
-
-    found: dict[str, Any] = {
-        "exposure": {
-            name: holding(own, figures["exposure"][name])
-            for name, own in zip(_CLASSES, by_class, strict=True)
-        }
-    }
-    methods = figures["damage"].values()
-    for level, own in zip(DAMAGE_LEVELS, (destroyed, partly_destroyed), strict=True):
-        found[level] = holding(own, *(method[level] for method in methods)) if methods else None
-    return found | {"deaths": list(deaths_range(*destroyed_wood)) if methods else None}
+def _ranges(figures: Figures, drawn: Mapping[str, list[float]]) -> Ranges:
+    found: dict[str, object] = {}
+    for figure in FIGURES:
+        found |= figure.ranges_from(drawn, figures)
+    return cast(Ranges, found)
 
 
-def _after_survey(figures: dict[str, Any], by_level: list[list[float]]) -> dict[str, Any]:
-    return {
-        level: {
-            "surveyed_municipalities": round(surveyed),
-            "estimate": round(middle),
-            "range": [round(min(low, middle)), round(max(high, middle))],
-        }
-        # It is NaN if this level was counted nowhere.
-        if surveyed > 0 or (surveyed == 0 and figures["buildings"] is not None)
-        else None
-        for level, (surveyed, middle, low, high) in zip(DAMAGE_LEVELS, by_level, strict=True)
-    }
+def _best_estimate(figures: Figures, value: float, likely: list[float], ends: list[float]) -> BestEstimate:
+    if figures["buildings"] is None:
+        return BestEstimate(value=None, likely=None, range=None)
+    if isnan(ends[0]):  # by Delaunay
+        return BestEstimate(value=round(value), likely=None, range=None)
+    return BestEstimate(value=round(value), likely=holding(likely, value), range=holding(ends, value))
 
 
-def damage_figures(counts: Sequence[float] | None, buildings: float) -> dict[str, float | None]:
+def _after_survey(figures: Figures, by_level: list[list[float]]) -> AfterSurvey:
+    def updated(surveyed: float, middle: float, *ends: float) -> Updated | None:
+        # `surveyed` is NaN if this level was counted nowhere.
+        if surveyed > 0 or (surveyed == 0 and figures["buildings"] is not None):
+            return Updated(
+                surveyed_municipalities=round(surveyed), estimate=round(middle), range=holding(ends, middle)
+            )
+        return None
+
+    return cast(
+        AfterSurvey, {level: updated(*row) for level, row in zip(DAMAGE_LEVELS, by_level, strict=True)}
+    )
+
+
+def damage_figures(counts: Sequence[float] | None, buildings: float) -> Damage:
     """Counts by damage level (Eq. 6) and their ratios to the buildings (Eq. 7)."""
     if counts is None:
-        return dict.fromkeys(_DAMAGE_KEYS)
+        return cast(Damage, dict.fromkeys(_DAMAGE_KEYS))
     ratios = [count and float(f"{count / buildings:.6g}") if buildings else None for count in counts]
-    return dict(zip(_DAMAGE_KEYS, [*counts, *ratios], strict=True))
+    return cast(Damage, dict(zip(_DAMAGE_KEYS, [*counts, *ratios], strict=True)))
 
 
 def _at_or_above(by_class: NDArray) -> NDArray:

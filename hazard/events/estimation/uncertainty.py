@@ -10,12 +10,15 @@ from numpy.typing import NDArray
 
 from hazard.science import mesh
 from hazard.science.damage_update import updated_counts
-from hazard.science.fragility import Method
+from hazard.science.fragility import DAMAGE_LEVELS, Method
 from hazard.science.geometry import positions_km
 from hazard.science.impact import Assets, sum_impact
 from hazard.science.lattice import Lattice
 from hazard.science.ranges import QUANTITIES, draw_totals, middle_90
 
+from ..figures import DrawnEffects
+from ._counts import with_count_ranges, with_counts
+from ._regions import for_every_region, region_codes_of, spread_by_region
 from .sums import Sums
 
 
@@ -53,34 +56,36 @@ def sum_regions(
     lattice: Lattice | None,
     bedrock_pgv_cm_s: NDArray,
 ) -> Sums:
-    """With ranges, if the map is a refined one."""
+    """Sums a map by region, with ranges if it is a refined one."""
 
     def central() -> Sums:
-        return Sums.from_impact(
-            sum_impact(bedrock_pgv_cm_s, assets, methods), codes, [m.slug for m in methods]
-        )
+        impact = sum_impact(bedrock_pgv_cm_s, assets, methods)
+        sums = Sums.from_impact(impact, codes, [method.slug for method in methods])
+        return with_counts(sums, bedrock_pgv_cm_s, assets, methods)
 
     if not lattice:
         return central()
     with ThreadPoolExecutor(1) as beside:  # both are kernels that release the GIL
-        sums, runs = beside.submit(central), _Runs.of(cells, assets)
+        summing = beside.submit(central)
+        runs = _Runs.of(cells, assets)
         sds = lattice.sd_near(runs.rows, runs.cols)
         shaken, draws = draw_totals(
             bedrock_pgv_cm_s, assets, methods, runs.centres_km(), runs.mean(sds, sds > 0)
         )
-        drawn_codes, totals = _for_every_region(codes[shaken], draws)
-        region_codes = _for_every_region(codes, np.zeros(len(codes)))[0]
-        ranges, mean_damage = (
-            np.zeros((len(region_codes), len(QUANTITIES), 2), np.float32),
-            np.zeros((len(codes), 2)),
-        )
-        ranges[np.isin(region_codes, drawn_codes)] = middle_90(totals).round(1)
-        mean_damage[shaken] = draws[:, -3:-1].mean(axis=2).round(1)
+        ranges = spread_by_region(codes, shaken, draws, middle_90)
+    sums = summing.result()
+    effects = DrawnEffects(draws, sums.people[shaken, 0], sums.buildings[shaken])
+    mean_damage = np.zeros((len(codes), len(DAMAGE_LEVELS)))
+    mean_damage[shaken] = np.column_stack(
+        [effects.damaged(level).mean(axis=1) for level in DAMAGE_LEVELS]
+    ).round(1)
+    national_wood = for_every_region(codes[shaken], effects.damaged("destroyed_wood")).nation
     return replace(
-        sums.result(),
-        region_codes=region_codes,
+        with_count_ranges(sums, shaken, effects),
+        region_codes=region_codes_of(codes),
+        quantities=np.array(QUANTITIES),
         ranges=ranges,
-        median_destroyed_wood=np.median(totals[0, -1]),
+        median_destroyed_wood=np.median(national_wood),
         mean_damage=mean_damage,
     )
 
@@ -100,15 +105,7 @@ def with_surveyed_damage(sums: Sums, surveyed: Sequence[Sequence], cells: mesh.C
         middle, draws = updated_counts(estimated, sums.buildings, xy_km, where[teaches], counts[teaches])
         middle[where[is_counted]], draws[where[is_counted]] = counts[is_counted], counts[is_counted, None]
         tally = np.bincount(where[is_counted], minlength=len(middle))
-        codes, totals = _for_every_region(sums.codes, np.column_stack([tally, middle, draws]))
+        codes, totals = for_every_region(sums.codes, np.column_stack([tally, middle, draws]))
         figures = np.column_stack([totals[:, :2], middle_90(totals[:, 2:])])
         by_level.append(figures if is_counted.any() else np.full_like(figures, np.nan))
     return replace(sums, region_codes=codes, after_survey=np.stack(by_level, axis=1).round(1))
-
-
-def _for_every_region(codes: NDArray, values: NDArray) -> tuple[NDArray, NDArray]:
-    """The nation's sum, then the prefectures', then the municipalities' own values."""
-    prefectures, starts = np.unique(codes.astype("U2"), return_index=True)
-    by_prefecture = np.array([own.sum(axis=0) for own in np.split(values, starts[1:])])[: len(prefectures)]
-    all_codes = np.concatenate([[""], prefectures, codes])
-    return all_codes, np.concatenate([by_prefecture.sum(axis=0, keepdims=True), by_prefecture, values])

@@ -1,7 +1,5 @@
 """A report's sums for the wards of designated cities, which a dataset has once N03 boundaries are loaded."""
 
-from typing import Any
-
 import numpy as np
 
 from hazard.inventory.grid import grid_of
@@ -9,11 +7,12 @@ from hazard.inventory.methods import as_method
 from hazard.science import mesh
 from hazard.science.impact import Assets
 
+from ..report_types import WardFigures
 from .estimates import Estimate
 from .uncertainty import sum_regions
 
 
-def ward_rows(estimate: Estimate) -> list[dict[str, Any]]:
+def ward_rows(estimate: Estimate) -> list[WardFigures]:
     """They are derived from the report's stations, as its cells are."""
     grid = grid_of(estimate.dataset)
     cells = np.flatnonzero(grid.ward)
@@ -43,6 +42,6 @@ def ward_rows(estimate: Estimate) -> list[dict[str, Any]]:
     sums = sum_regions(where, assets, codes, methods, estimate.lattice, estimate.surface.on_cells(where))
     cities = grid.municipality_of(cells[run_starts[first_run]]).tolist()
     return [
-        {"code": code, "name": estimate.dataset.ward_names[code], "municipality": city} | figures
+        {"code": code, "name": estimate.dataset.ward_names[code], "municipality": city, **figures}
         for (code, figures), city in zip(sums.figures_by_region(code_length=5).items(), cities, strict=True)
     ]

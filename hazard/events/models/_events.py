@@ -9,6 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from hazard.inventory.models import Dataset
 
+from ..report_types import Conditions, Summary
+
 
 class Kind(models.TextChoices):
     LIVE = "live", _("Live")
@@ -58,7 +60,7 @@ class Event(models.Model):
     place = models.CharField(_("place"), max_length=100, blank=True)
     place_en = models.CharField("place in English", max_length=100, blank=True)
     dataset = models.ForeignKey(Dataset, models.PROTECT, related_name="+")
-    conditions = models.JSONField(help_text="Curves and distances, pinned when the event opened")
+    conditions: Conditions = models.JSONField(help_text="Curves and distances, pinned when the event opened")
     opened_at = models.DateTimeField(auto_now_add=True)
     revised_at = models.DateTimeField()
     revision = models.PositiveIntegerField(default=0)
@@ -87,8 +89,8 @@ class Report(models.Model):
     revision = models.PositiveIntegerField()
     created_at = models.DateTimeField(auto_now_add=True)
     dataset = models.ForeignKey(Dataset, models.PROTECT, related_name="+")
-    conditions = models.JSONField()
-    summary = models.JSONField()
+    conditions: Conditions = models.JSONField()
+    summary: Summary = models.JSONField()
     stations = models.BinaryField()
     sums = models.BinaryField()
     refinement = models.BinaryField(db_default=b"")

@@ -1,6 +1,6 @@
 """A report as the API and `jrisq estimate --json` give it."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,50 +14,53 @@ from hazard.science.fragility import BUILDING_CLASSES, STRUCTURES
 from ..estimation.estimates import Estimate, out_of_line_reason
 from ..estimation.ground_motion import shown_intensities
 from ..estimation.sums import Sums, damage_figures
+from ..figures import View
 from ..readings.placement import POSITION_FLAGS
+from ..report_types import Cell, Damage, Flagged, OutOfLine, RegionFigures, ReportDocument, StationRow
 from .published import PublishedReport
 
 
-def report_document(estimate: Estimate) -> dict[str, Any]:
+def report_document(estimate: Estimate) -> ReportDocument:
     """The summary, with the prefectures, the flagged stations and the conditions."""
     flagged = [
-        {"station": row["station"], "name": row["name"], "reason": "; ".join(row["flags"])}
+        Flagged(station=row["station"], name=row["name"], reason="; ".join(row["flags"]))
         for row in station_rows(estimate)
         if row["flags"]
     ]
-    return estimate.summary | {
-        "stations": estimate.summary["stations"] | {"flagged": flagged},
+    return {
+        **estimate.summary,
+        "stations": {**estimate.summary["stations"], "flagged": flagged},
         "conditions": estimate.conditions,
         "prefectures": _regions(estimate.sums, Prefecture, code_length=2),
     }
 
 
-def municipality_rows(sums: Sums) -> list[dict[str, Any]]:
+def municipality_rows(sums: Sums) -> list[RegionFigures]:
     return _regions(sums, Municipality, code_length=5)
 
 
-def station_rows(estimate: Estimate) -> list[dict[str, Any]]:
+def station_rows(estimate: Estimate) -> list[StationRow]:
     columns = estimate.stations
     rows = [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
-    return [row | {"flags": _flags(row)} for row in rows]
+    return [cast(StationRow, row | {"flags": _flags(row)}) for row in rows]
 
 
 def _flags(row: dict[str, Any]) -> list[str]:
     flags = [POSITION_FLAGS[row["position_source"]]] if row["position_source"] in POSITION_FLAGS else []
     if row.get("out_of_line"):
-        flags.append(out_of_line_reason(row | {"is_kept": row["out_of_line"] == "kept"}))
+        flags.append(out_of_line_reason(cast(OutOfLine, row | {"is_kept": row["out_of_line"] == "kept"})))
     if row["avs30_source"] == "fallback":
         flags.append(f"no AVS30: taken as {FALLBACK_AVS30_M_S:g} m/s")
     return flags
 
 
-def worst_hit(sums: Sums, count: int) -> list[dict[str, Any]]:
+def worst_hit(sums: Sums, count: int) -> list[RegionFigures]:
     rows = sums.rows_by_damage()[:count]
     regions = {region["code"]: region for region in municipality_rows(sums.of_rows(np.sort(rows)))}
     return [regions[code] for code in sums.codes[rows]]
 
 
-def cell_document(report: PublishedReport, row: int, col: int) -> dict[str, Any] | None:
+def cell_document(report: PublishedReport, row: int, col: int) -> Cell | None:
     """One cell's results, derived from the report's stations. None for a cell that is not in the mesh."""
     grid = report.grid
     cell = int(grid.cells.index_of([row], [col])[0])
@@ -78,10 +81,10 @@ def cell_document(report: PublishedReport, row: int, col: int) -> dict[str, Any]
     }
     by_structure = buildings.reshape(len(STRUCTURES), -1).sum(axis=1)
 
-    def figures(counts: NDArray, standing: float) -> dict[str, float | None]:
+    def figures(counts: NDArray, standing: float) -> Damage:
         return damage_figures(counts.round(5).tolist() if is_known else None, standing)
 
-    return {
+    document: Cell = {
         "code": mesh.code_of(row, col),
         "lat": float(mesh.centre_lat(row)),
         "lon": float(mesh.centre_lon(col)),
@@ -104,9 +107,13 @@ def cell_document(report: PublishedReport, row: int, col: int) -> dict[str, Any]
             for slug, counts in damage.items()
         },
     }
+    for count in report.counts:
+        (value,) = report.on_cells(count, np.array([cell]), np.array([pgv_cm_s], np.float32), View())
+        document.setdefault("best_estimate", {})[count.key] = round(float(value), 5) if is_known else None
+    return document
 
 
-def _regions(sums: Sums, model: type[Region], code_length: int) -> list[dict[str, Any]]:
+def _regions(sums: Sums, model: type[Region], code_length: int) -> list[RegionFigures]:
     names = {region["code"]: region for region in model.objects.values("code", "name", "name_en")}
     figures = sums.figures_by_region(code_length)
     return [names[code] | region for code, region in figures.items()]

@@ -2,21 +2,24 @@
 
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hazard.inventory.grid import grid_of
+from hazard.inventory.methods import as_method
 from hazard.inventory.places import NATION
 from hazard.science import mesh, scale
 from hazard.science.delaunay import Surface
+from hazard.science.fragility import Method
 from hazard.science.fujimoto_midorikawa import intensity_sd
 
 from ..estimation.estimates import Estimate
 from ..estimation.refined import RefinedSurface
 from ..estimation.wards import ward_rows
+from ..figures import CellEffects, Count, MappedFigure, View, count_figures
 from ..models import Report
+from ..report_types import Figures, WardFigures
 
 _CODE_LENGTHS = (0, 2, 5)
 
@@ -28,7 +31,8 @@ class PublishedReport:
         self.id, self.event_id, self.number = report.pk, report.event_id, report.number
         self.created_at = report.created_at
         self.estimate = Estimate.from_report(report)
-        self.summary, self.methods = report.summary, report.conditions["methods"]
+        self.summary = report.summary
+        self.methods = report.conditions["methods"]
         self.grid = grid_of(report.dataset)
 
     @property
@@ -44,15 +48,27 @@ class PublishedReport:
         vars(plain).update(
             {name: value for name, value in vars(self).items() if not hasattr(PublishedReport, name)}
         )
-        plain.summary = self.summary | sums.national_figures() | {"felt_cells": 0}
+        plain.summary = {**self.summary, **sums.national_figures(), "felt_cells": 0}
         plain.estimate = replace(
             self.estimate, summary=plain.summary, lattice=lattice, sums=sums, without_felt_cells=None
         )
         return plain
 
-    def figures(self, code: str) -> dict[str, Any]:
+    def figures(self, code: str) -> Figures:
         """As the API gives them. A region that the report's dataset lacks has no estimate."""
         return self._figures.get(code) or self.estimate.sums.unknown_figures()
+
+    @property
+    def counts(self) -> list[Count]:
+        """Those that it was made with."""
+        return [count for count in count_figures() if count.is_in(self.summary)]
+
+    def on_cells(self, figure: MappedFigure, cells: NDArray, pgv_cm_s: NDArray, view: View) -> NDArray:
+        """A figure on some positions of the grid, from their surface PGV. NaN where it has no estimate."""
+        if not figure.is_in(self.summary):
+            return np.full(len(cells), np.nan)
+        effects = CellEffects(self.grid.assets(self.summary["population"]), cells, pgv_cm_s)
+        return np.where(np.isnan(pgv_cm_s), np.nan, figure.on_cells(effects, self._curves, view))
 
     def intensity_sd(self, where: mesh.Cells, cells: NDArray) -> NDArray:
         """On some cells, given also as positions in the grid. NaN with no estimate, and by Delaunay."""
@@ -67,7 +83,7 @@ class PublishedReport:
         return code in self._figures
 
     @cached_property
-    def wards(self) -> list[dict[str, Any]]:
+    def wards(self) -> list[WardFigures]:
         """As the API gives them."""
         return ward_rows(self.estimate)
 
@@ -86,11 +102,15 @@ class PublishedReport:
         return [code for code in self._ranked if code.startswith(within)]
 
     @cached_property
+    def _curves(self) -> list[Method]:
+        return list(map(as_method, self.methods))
+
+    @cached_property
     def _ranked(self) -> list[str]:
         return self.estimate.sums.codes[self.estimate.sums.rows_by_damage()].tolist()
 
     @cached_property
-    def _figures(self) -> dict[str, dict[str, Any]]:
+    def _figures(self) -> dict[str, Figures]:
         by_level = map(self.estimate.sums.figures_by_region, _CODE_LENGTHS)
         return {code: figures for regions in by_level for code, figures in regions.items()}
 

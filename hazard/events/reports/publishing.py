@@ -85,5 +85,6 @@ def warm_up() -> None:
     """Compiles the kernels and reads every cell once, so that the first earthquake waits for neither."""
     corners = [(20.0, 122.0), (20.0, 155.0), (47.0, 122.0), (47.0, 155.0)]
     readings = tuple(Reading(str(corner), 6.0, lat=corner[0], lon=corner[1]) for corner in corners)
-    everywhere = current_conditions("refined") | {"reach_km": 5000}  # it uses every kernel that Delaunay does
+    everywhere = current_conditions("refined")  # it uses every kernel that Delaunay does
+    everywhere["reach_km"] = 5000
     compute_estimate(gather_evidence([Message(readings)]), current_dataset(), everywhere).report_columns()

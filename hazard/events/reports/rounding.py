@@ -1,8 +1,11 @@
 """Figures as people should read them: two significant digits, and a range in place of one method."""
 
 import math
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import cast
+
+from ..figures import EXPOSURE, View
+from ..report_types import Damage, Ends, Figures
 
 
 def approximate(count: float | None) -> str:
@@ -19,16 +22,17 @@ def percentage(ratio: float) -> str:
     return "<0.1%" if 0 < ratio < 0.001 else f"{float(f'{100 * ratio:.2g}'):g}%"
 
 
-def damage_range(damage: dict[str, dict[str, Any]], level: str) -> str:
+def damage_range(damage: Mapping[str, Damage], level: str) -> str:
     """From the lowest method to the highest. `level` is any key of a method's figures."""
     written = percentage if level.endswith("_ratio") else approximate
-    return written_range((figures[level] for figures in damage.values()), written)
+    by_method = cast(Iterable[Mapping[str, float | None]], damage.values())
+    return written_range((figures[level] for figures in by_method), written)
 
 
-def damage_text(figures: dict[str, Any], level: str) -> str:
+def damage_text(figures: Figures, level: str) -> str:
     """A region's 90 % range where its report has one, and else `damage_range`."""
-    ends = (figures.get("ranges") or {}).get(level.removesuffix("_ratio"))
-    if not ends:
+    ranges = cast(Mapping[str, Ends | None], figures.get("ranges") or {})
+    if not (ends := ranges.get(level.removesuffix("_ratio"))):
         return damage_range(figures["damage"], level)
     if level.endswith("_ratio"):
         return written_range(
@@ -37,11 +41,14 @@ def damage_text(figures: dict[str, Any], level: str) -> str:
     return written_range(ends, approximate)
 
 
-def exposure_range(figures: dict[str, Any], at_least: str) -> str:
+def exposure_range(figures: Figures, at_least: str) -> str:
     """Empty where the report has none, or both ends read the same."""
-    text = (
-        written_range(figures["ranges"]["exposure"][at_least], approximate) if figures.get("ranges") else ""
-    )
+    return range_beside(EXPOSURE.ends(figures, View(at_least=at_least)))
+
+
+def range_beside(ends: Ends | None) -> str:
+    """A range that follows its figure. Empty if there is none, or both ends read the same."""
+    text = written_range(ends or (), approximate)
     return text if "–" in text else ""
 
 

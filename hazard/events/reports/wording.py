@@ -1,5 +1,6 @@
 """How pages, mail and files put an event into words, in the reader's language."""
 
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
@@ -7,15 +8,17 @@ from django.utils.translation import get_language, ngettext
 from django.utils.translation import gettext as _
 
 from hazard.formats.records import JST
+from hazard.inventory.datasets import DescribedLayer
+from hazard.inventory.methods import ExportedMethod
 from hazard.inventory.places import areas_by_code
 from hazard.inventory.provenance import percentage
 from hazard.science import scale
 
 from ..estimation.estimates import stronger_rejection
+from ..figures import DEATHS, View, figures_by_method
 from ..models import Event, Kind
+from ..report_types import Figures, Summary
 from .rounding import approximate, written_range
-
-Summary = dict[str, Any]
 
 
 def class_label(intensity: str | float) -> str:
@@ -48,13 +51,14 @@ def jst(time: datetime | str, pattern: str = "%Y-%m-%d %H:%M") -> str:
 
 def event_title(summary: Summary) -> str:
     """The epicentre's name where it is known in this language, and else where it shook most."""
-    source, strongest = summary["hypocentre"] or {}, summary["strongest_in"]
-    name = source.get("name" if get_language() == "ja" else "name_en")
+    source = summary["hypocentre"]
+    strongest = summary["strongest_in"]
+    name = source and (source["name"] if get_language() == "ja" else source["name_en"])
     if not name and strongest:
         area = areas_by_code().get(strongest["code"])
         name = _("Strongest in %(place)s") % {"place": area.full_name if area else strongest["name"]}
-    name = name or source.get("name") or _("Hypocentre unknown")
-    if source.get("magnitude") is None:
+    name = name or (source and source["name"]) or _("Hypocentre unknown")
+    if not source or source["magnitude"] is None:
         return name
     return _("M%(magnitude).1f %(name)s") % {"magnitude": source["magnitude"], "name": name}
 
@@ -124,16 +128,16 @@ def caveats(summary: Summary) -> list[str]:
     if count := len(summary["stations"]["not_received"]):
         found.append(_("Stations not received, thought to be 5− or more: %(count)d.") % {"count": count})
     if lost := stronger_rejection(summary):
-        names = {"station": lost["name"] or lost["station"], "intensity": class_label(lost["intensity"])}
+        names = {"station": lost["name"] or lost["station"], "intensity": class_label(lost["intensity"] or 0)}
         found.append(_("A rejected reading is stronger than any used: %(intensity)s at %(station)s.") % names)
     if count := summary["stations"]["pgv_in_conflict"]:
         found.append(_("Stations whose PGV contradicts their intensity: %(count)d.") % {"count": count})
     return found
 
 
-def deaths(figures: dict[str, Any]) -> str:
+def deaths(figures: Figures) -> str:
     """To an order of magnitude. Empty where the report has none."""
-    ends = (figures.get("ranges") or {}).get("deaths")
+    ends = DEATHS.ends(figures, View())
     return written_range(ends, approximate) if ends else ""
 
 
@@ -141,14 +145,16 @@ def alert_label(level: str) -> str:
     return {"green": _("Green"), "yellow": _("Yellow"), "orange": _("Orange"), "red": _("Red")}[level]
 
 
-def after_survey(figures: dict[str, Any]) -> list[tuple[str, str]]:
+def after_survey(figures: Figures) -> list[tuple[str, str]]:
     """A label and a figure for each damage level that surveyed damage has updated."""
-    names, found = {"destroyed": _("Destroyed"), "partly_destroyed": _("Partly destroyed")}, []
-    for level, own in (figures.get("after_survey") or {}).items():
+    found = []
+    for figure in figures_by_method():
+        own = figure.after_survey(figures)
+        words = {"damage": figure.heading or figure.label}
         if own and own["surveyed_municipalities"] and own["range"][0] == own["range"][1]:
-            found.append((_("%(damage)s, as surveyed") % {"damage": names[level]}, f"{own['estimate']:,}"))
+            found.append((_("%(damage)s, as surveyed") % words, f"{own['estimate']:,}"))
         elif own:
-            label = _("%(damage)s, updated from field surveys") % {"damage": names[level]}
+            label = _("%(damage)s, updated from field surveys") % words
             found.append((label, written_range(own["range"], approximate)))
     return found
 
@@ -177,7 +183,7 @@ def assumptions(summary: Summary) -> list[str]:
     return found
 
 
-def land_share(layer: dict[str, Any]) -> str:
+def land_share(layer: DescribedLayer) -> str:
     """How much of a data layer has the provenance that it goes by. Empty if all, as in older reports."""
     shares = layer.get("land_shares", {})
     return (
@@ -194,12 +200,12 @@ def station_count(summary: Summary) -> str:
     return ngettext("%(stations)s station", "%(stations)s stations", count) % {"stations": f"{count:,}"}
 
 
-def translated(described: dict[str, Any], key: str) -> str:
+def translated(described: Mapping[str, Any], key: str) -> str:
     """A text of a method, a data layer or a question, which may have a Japanese version."""
     return (get_language() == "ja" and described.get(f"{key}_ja")) or described[key]
 
 
-def method_name(method: dict[str, Any]) -> str:
+def method_name(method: ExportedMethod) -> str:
     return translated(method, "name")
 
 

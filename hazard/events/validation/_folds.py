@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ from ..estimation.ground_motion import bedrock_surface, intensity_at, station_ta
 from ..estimation.refined import Fit, cells_at, refine
 from ..estimation.terms import Book
 from ..readings.evidence import Evidence, as_arrays
+from ..report_types import Conditions
 
 FOLDS = 10
 SCORED_FROM_INTENSITY = 2.5
@@ -48,7 +49,7 @@ def hold_out(
     evidence: Evidence,
     fold: int,
     grid: Grid,
-    conditions: dict[str, Any],
+    conditions: Conditions,
     without_fold: Knowledge,
     whole: Knowledge,
 ) -> NDArray:
@@ -72,7 +73,7 @@ def hold_out(
     )
 
 
-def _on_the_map(fit: Fit, conditions: dict[str, Any], places: Sequence[Reading]) -> tuple[NDArray, NDArray]:
+def _on_the_map(fit: Fit, conditions: Conditions, places: Sequence[Reading]) -> tuple[NDArray, NDArray]:
     lat, lon, _, _ = as_arrays(places)
     cells, positions = cells_at(fit.grid, lat, lon)
     lattice, bedrock = refine(fit, conditions, cells).map

@@ -23,6 +23,7 @@ from ..estimation.terms import FEWEST_STATIONS, Book, add_earthquakes, marks_of,
 from ..estimation.uncertainty import sum_regions
 from ..readings.evidence import Evidence, as_arrays
 from ..readings.stations import listed_stations
+from ..report_types import Conditions
 from ._folds import FOLDS, HeldOut, Knowledge, fold_of, hold_out
 from ._scores import error_correlation, mean_scores, scores_of
 
@@ -97,7 +98,7 @@ def _learned(grid: Grid, lessons: Sequence[Sequence[Reading]], listed: Sequence[
 
 
 def _sums(
-    evidence: Evidence, grid: Grid, conditions: dict[str, Any], knowledge: Knowledge
+    evidence: Evidence, grid: Grid, conditions: Conditions, knowledge: Knowledge
 ) -> tuple[Sums, Sums, Fit]:
     """By Delaunay, and refined."""
     paper = compute_estimate(evidence, current_dataset(), conditions | {"interpolation": "delaunay"}).sums
@@ -113,7 +114,7 @@ def _sums(
 
 
 def _whole_reports(
-    evidence: Evidence, grid: Grid, conditions: dict[str, Any], knowledge: Knowledge
+    evidence: Evidence, grid: Grid, conditions: Conditions, knowledge: Knowledge
 ) -> dict[str, Any]:
     paper, refined, fit = _sums(evidence, grid, conditions, knowledge)
     day = evidence.origin_time and evidence.origin_time.astimezone(JST).date().isoformat()
@@ -131,7 +132,7 @@ def _whole_reports(
 
 
 def _early_reports(
-    evidence: Evidence, grid: Grid, conditions: dict[str, Any], knowledge: Knowledge
+    evidence: Evidence, grid: Grid, conditions: Conditions, knowledge: Knowledge
 ) -> list[dict[str, Any]] | None:
     """Exposure batch by batch, with no hypocentre yet, and in the end. Stations need their own times."""
     times = {reading.time for reading in evidence.readings}

@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from hazard.science.fragility import BUILDING_CLASSES
 
-from ..methods import export_method, import_method, record_version
+from ..methods import ExportedMethod, export_method, import_method, record_version
 from ..models import FragilityCurve, FragilityMethod
 from ._method_forms import CurveFormSet, ImportForm, MethodForm
 from ._method_history import VersionInline
@@ -71,7 +71,7 @@ class MethodAdmin(admin.ModelAdmin):
         super().save_related(request, form, formsets, change)
         record_version(form.instance, request.user.get_username())
 
-    def method_in_form(self, request: HttpRequest, method: FragilityMethod | None) -> dict[str, Any]:
+    def method_in_form(self, request: HttpRequest, method: FragilityMethod | None) -> ExportedMethod:
         """What a posted form holds, unsaved. Raises a ValidationError with every fault."""
         form = self.get_form(request, method)(request.POST, instance=method)
         inline = CurveInline(self.model, self.admin_site)

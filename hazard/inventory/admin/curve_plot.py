@@ -2,7 +2,7 @@
 
 import base64
 import io
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from django.utils.html import format_html
@@ -12,7 +12,7 @@ from hazard.runtime.plotting import new_figure
 from hazard.science.fragility import BUILDING_CLASSES, STRUCTURES, Curve, Method
 from hazard.science.fujimoto_midorikawa import pgv_from_intensity
 
-from ..methods import as_method
+from ..methods import ExportedMethod, as_method
 from ..models import Era, Structure
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ _PGVS_CM_S = np.linspace(1, 200, 400)
 _ERA_COLOURS = {"old": "#b40068", "new": "#0057b8"}
 
 
-def curve_plot(exported: dict[str, Any]) -> str:
+def curve_plot(exported: ExportedMethod) -> str:
     """An <img> of each structure's curves as they were entered, above the rates that reports use."""
     method, png = as_method(exported), io.BytesIO()
     bands = [(row["built"], curve) for row, curve in zip(exported["curves"], method.curves, strict=True)]

@@ -49,7 +49,7 @@ class Command(ObservationsCommand):
         kind = "drill" if any(m.telegram and m.telegram.training for m in messages) else "live"
         at_points = {"points": estimate_at(estimate, evidence, points)} if points else {}
         if options["json"]:
-            document = {"number": 1, "kind": kind} | report_document(estimate) | at_points
+            document = {"number": 1, "kind": kind, **report_document(estimate), **at_points}
             document["municipalities"] = municipality_rows(estimate.sums)
             document["wards"] = ward_rows(estimate)
             self.stdout.write(json.dumps(document, ensure_ascii=False, allow_nan=False))

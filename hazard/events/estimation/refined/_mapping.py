@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,8 @@ from hazard.formats.station_lists import ListedStation
 from hazard.science import mesh
 from hazard.science.lattice import Lattice
 
+from ...report_types import Conditions
+from ...report_types import Silent as SilentStation
 from ..ground_motion import shown_intensities
 from ._felt import felt_shift
 from ._fit import Fit
@@ -27,11 +29,11 @@ class Refinement(NamedTuple):
     map: Map
     by_instruments: Map | None  # where felt cells count in the other
     felt_cells: int
-    silent: list[dict[str, Any]]  # as a report lists them
+    silent: list[SilentStation]
 
 
 def refine(
-    fit: Fit, conditions: dict[str, Any], cells: mesh.Cells, extra_stations: Sequence[ListedStation] = ()
+    fit: Fit, conditions: Conditions, cells: mesh.Cells, extra_stations: Sequence[ListedStation] = ()
 ) -> Refinement:
     reach = Coverage(fit.lat, fit.lon, conditions)
     with ThreadPoolExecutor(1) as beside:  # the scan releases the GIL
@@ -50,8 +52,9 @@ def refine(
     return Refinement(drawn(drawing.lattice(shift), coverage), by_instruments, felt_count, listed)
 
 
-def _as_listed(silent: Sequence[Silent]) -> list[dict[str, Any]]:
-    intensities = shown_intensities(10 ** np.array([station.log_pgv for station in silent]))
+def _as_listed(silent: Sequence[Silent]) -> list[SilentStation]:
+    pgv_cm_s = 10 ** np.array([station.log_pgv for station in silent])
+    intensities = cast(list[float], shown_intensities(pgv_cm_s))  # each PGV is known
     return [
         {"station": s.station, "name": s.name, "lat": s.lat, "lon": s.lon, "intensity": intensity}
         for s, intensity in zip(silent, intensities, strict=True)

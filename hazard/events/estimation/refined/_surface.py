@@ -1,7 +1,6 @@
 """A fitted field as a map: its lattice, its pins, and how it is read."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +12,8 @@ from hazard.science.fujimoto_midorikawa import intensity_from_pgv, pgv_from_inte
 from hazard.science.lattice import Lattice, node_positions_km, nodes_around
 from hazard.science.refinement import Prediction
 
+from ...report_types import Conditions
+from ...report_types import Silent as SilentStation
 from ._fit import Fit
 from ._silence import Silent
 
@@ -53,12 +54,12 @@ def cells_at(grid: Grid, lat: ArrayLike, lon: ArrayLike) -> tuple[mesh.Cells, ND
 class Coverage:
     """The refined map reaches as far as a Delaunay map through its stations would."""
 
-    def __init__(self, lat: ArrayLike, lon: ArrayLike, conditions: dict[str, Any]) -> None:
+    def __init__(self, lat: ArrayLike, lon: ArrayLike, conditions: Conditions) -> None:
         self._positions = np.array([lat, lon], float)
-        self._distances_km = {name: conditions[name] for name in ("coast_km", "reach_km")}
+        self._distances_km = {"coast_km": conditions["coast_km"], "reach_km": conditions["reach_km"]}
         self.of_reporting = self._through(self._positions)
 
-    def with_silent(self, silent: Sequence[dict[str, Any]]) -> Surface:
+    def with_silent(self, silent: Sequence[SilentStation]) -> Surface:
         """It is the same, unless one of them lies beyond it, as at the tip of a peninsula."""
         positions = np.array([(station["lat"], station["lon"]) for station in silent]).reshape(-1, 2).T
         beyond = positions[:, np.isnan(self.of_reporting.at_points(*positions))] if silent else positions

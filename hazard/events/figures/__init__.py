@@ -1,0 +1,55 @@
+"""The figures that a report gives for each region. CONTRIBUTING.md has the recipe for a new one.
+
+Sums, the API and its schema, tables, files, map layers and mail all follow `FIGURES`, in its order.
+"""
+
+from ._count import Count
+from ._damage import DESTROYED, PARTLY_DESTROYED, DamageFigure
+from ._deaths import DEATHS
+from ._effects import CellEffects, DrawnEffects, Effects
+from ._exposure import EXPOSURE
+from ._figure import ColourSteps, Figure, MappedFigure, View, holding
+
+FIGURES: list[Figure] = [
+    EXPOSURE,
+    DESTROYED,
+    PARTLY_DESTROYED,
+    DEATHS,
+]
+
+
+def mapped_figures() -> list[MappedFigure]:
+    """Those with one number for each cell and region, and so a map layer and a column in the tables."""
+    return [figure for figure in FIGURES if isinstance(figure, MappedFigure)]
+
+
+def figures_by_method() -> list[DamageFigure]:
+    """Those that each fragility method gives by itself."""
+    return [figure for figure in FIGURES if isinstance(figure, DamageFigure)]
+
+
+def count_figures() -> list[Count]:
+    """Those that a report keeps under `best_estimate`."""
+    return [figure for figure in FIGURES if isinstance(figure, Count)]
+
+
+__all__ = [
+    "DEATHS",
+    "DESTROYED",
+    "EXPOSURE",
+    "FIGURES",
+    "PARTLY_DESTROYED",
+    "CellEffects",
+    "ColourSteps",
+    "Count",
+    "DamageFigure",
+    "DrawnEffects",
+    "Effects",
+    "Figure",
+    "MappedFigure",
+    "View",
+    "count_figures",
+    "figures_by_method",
+    "holding",
+    "mapped_figures",
+]

@@ -1,0 +1,222 @@
+"""The type of a report, and of each of its parts.
+
+Reports are stored, served and given to programs as JSON, so these are typed dictionaries. mypy checks every
+key against them, and the API's schema is made from them. A key that older reports lack is `NotRequired`.
+"""
+
+from typing import Annotated, Literal, NotRequired, TypedDict
+
+from hazard.inventory.datasets import DescribedDataset
+from hazard.inventory.methods import ExportedMethod
+from hazard.runtime.shapes import Length, OneOf, TimeText
+from hazard.science.casualties import ALERT_LEVELS
+
+INTERPOLATIONS = ("delaunay", "refined")
+
+Ends = Annotated[list[int], Length(2)]  # of a range: the low one, then the high one
+
+
+class Damage(TypedDict):
+    destroyed: float | None
+    destroyed_ratio: float | None
+    partly_destroyed: Annotated[float | None, "Leaves out the destroyed"]
+    partly_destroyed_ratio: float | None
+
+
+class NoEstimate(TypedDict):
+    cells: int
+    people: int
+
+
+class Ranges(TypedDict):
+    exposure: dict[str, Ends]
+    destroyed: Ends | None
+    partly_destroyed: Ends | None
+    deaths: Annotated[Ends | None, "To an order of magnitude"]
+
+
+class Updated(TypedDict):
+    surveyed_municipalities: int
+    estimate: int
+    range: Ends
+
+
+class AfterSurvey(TypedDict):
+    destroyed: Updated | None
+    partly_destroyed: Updated | None
+
+
+class BestEstimate(TypedDict):
+    value: int | None
+    likely: Annotated[Ends | None, "Two chances in three, in a refined report"]
+    range: Annotated[Ends | None, "90 %, in a refined report"]
+
+
+class Figures(TypedDict):
+    """Those of the nation, a prefecture, a municipality or a ward."""
+
+    ranges: NotRequired[Annotated[Ranges | None, "90 %, in a refined report"]]
+    after_survey: NotRequired[Annotated[AfterSurvey | None, "Once surveyed damage is entered"]]
+    max_estimated_intensity: float | None
+    exposure: Annotated[dict[str, int | None], "People at each class or above"]
+    cells: Annotated[dict[str, int | None], "Cells at each class or above"]
+    no_estimate: NoEstimate
+    buildings: Annotated[float | None, "On the cells that have an estimate"]
+    damage: Annotated[dict[str, Damage], "By method"]
+    best_estimate: NotRequired[dict[str, BestEstimate]]  # by the key of each `figures.Count`
+
+
+class Region(TypedDict):
+    code: str
+    name: str
+    name_en: str
+
+
+class RegionFigures(Region, Figures):
+    pass
+
+
+class WardFigures(Figures):
+    code: str
+    name: str
+    municipality: str
+
+
+class Hypocentre(TypedDict):
+    time: TimeText
+    lat: float | None
+    lon: float | None
+    depth_km: float | None
+    magnitude: float | None
+    name: str
+    name_en: str
+
+
+class NamedStation(TypedDict):
+    station: str
+    name: str
+
+
+class Rejection(NamedStation):
+    row: int
+    reason: str
+    lat: float | None
+    lon: float | None
+    intensity: float | None
+
+
+class NotReceived(NamedStation):
+    lat: float
+    lon: float
+    at_least: str
+
+
+class Flagged(NamedStation):
+    reason: str
+
+
+class Silent(NamedStation):
+    lat: float
+    lon: float
+    intensity: float
+
+
+class OutOfLine(Silent):
+    precision: str
+    expected_intensity: float
+    is_kept: Annotated[bool, "It may be near the fault, and counts in full"]
+
+
+class StationRow(NamedStation):
+    lat: float
+    lon: float
+    intensity: float
+    precision: Literal["measured", "class", "lower_bound"]
+    position_source: Literal["given", "code", "name", "town", "municipality"]
+    avs30_m_s: float
+    avs30_source: Literal["station", "cell", "fallback"]
+    bedrock_pgv_cm_s: float | None
+    term_log10: NotRequired[float | None]
+    expected_intensity: NotRequired[Annotated[float, "From the other stations"]]
+    out_of_line: NotRequired[Literal["kept", "set_aside", ""]]
+    flags: list[str]
+
+
+class StationCounts(TypedDict):
+    with_history: NotRequired[int]
+    out_of_line: NotRequired[list[OutOfLine]]
+    silent: NotRequired[Annotated[list[Silent], "Known stations that sent nothing, as estimated"]]
+    used: int
+    approximately_placed: int
+    pgv_in_conflict: Annotated[int, "Those whose PGV and intensity are over two units apart"]
+    rejected: list[Rejection]
+    not_received: list[NotReceived]
+
+
+class StationDetails(StationCounts):
+    flagged: list[Flagged]
+
+
+class Conditions(TypedDict):
+    """The choices that an estimate depends on, besides its readings and dataset."""
+
+    interpolation: Annotated[str, OneOf(INTERPOLATIONS)]
+    coast_km: float
+    reach_km: float
+    methods: list[ExportedMethod]
+    station_terms: NotRequired[Annotated[int | None, "Their version"]]
+    felt_cells: NotRequired[
+        Annotated[list[Annotated[list[float], Length(3)]], "Rows of latitude, longitude and intensity"]
+    ]
+    surveyed_damage: NotRequired[
+        Annotated[
+            list[Annotated[list[str | int | None], Length(3)]],
+            "Rows of municipality, destroyed and partly destroyed",
+        ]
+    ]
+
+
+class _Overview(Figures):
+    origin_time: TimeText | None
+    hypocentre: Hypocentre | None
+    max_intensity: Annotated[float | None, "The highest observed"]
+    max_intensity_class: str | None
+    strongest_in: Annotated[Region | None, "The municipality with the highest estimate"]
+    population: Annotated[str, OneOf(["day", "night"])]
+    recomputed: Annotated[bool, "It was made after the event was final"]
+    interpolation: NotRequired[Annotated[str, OneOf(INTERPOLATIONS)]]
+    alert_level: NotRequired[Annotated[str | None, OneOf(ALERT_LEVELS)]]
+    felt_cells: NotRequired[Annotated[int, "How many count in its map"]]
+    dataset: DescribedDataset
+    warnings: list[str]
+
+
+class Summary(_Overview):
+    """The nation's figures, and what became of the stations, as a report stores them."""
+
+    stations: StationCounts
+
+
+class ReportDocument(_Overview):
+    """A whole report, as the API and `jrisq estimate --json` give it."""
+
+    stations: StationDetails
+    conditions: Conditions
+    prefectures: list[RegionFigures]
+
+
+class Cell(TypedDict):
+    code: str
+    lat: float
+    lon: float
+    municipality: str
+    intensity: float | None
+    intensity_sd: float | None
+    pgv_cm_s: float | None
+    avs30_m_s: float | None
+    people: float
+    buildings: float
+    buildings_by_class: dict[str, float]
+    damage: dict[str, Damage]
+    damage_by_structure: Annotated[dict[str, dict[str, Damage]], "By method, then structure"]
+    best_estimate: NotRequired[dict[str, float | None]]  # each count's part, which has no range

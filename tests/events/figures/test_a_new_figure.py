@@ -1,0 +1,145 @@
+"""The recipe in CONTRIBUTING.md: one module and one line, and everything else follows."""
+
+import csv
+import io
+import json
+import re
+from email import message_from_bytes, policy
+from textwrap import dedent
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from frontend._drawing.mercator import to_unit
+from frontend._drawing.palette import NO_ESTIMATE_COLOURS, PEOPLE_COLOURS
+from hazard.events.figures import FIGURES
+from hazard.events.intake.interventions import recompute
+from hazard.events.models import Event
+from hazard.events.reports.rounding import approximate
+from hazard.inventory.models import FragilityMethod
+from tests.cast import KUMAMOTO
+from tests.frontend.gis import cell_at, small_quake
+from tests.running import CHECKOUT
+
+KEY, LABEL, CITY = "in_damaged_homes", "People in damaged homes", "43100"
+
+
+@pytest.fixture
+def add_figure():
+    recipe = re.search(r"```python\n(.*?) *```", (CHECKOUT / "CONTRIBUTING.md").read_text(), re.DOTALL)[1]
+    module = {"__package__": "hazard.events.figures"}
+    exec(dedent(recipe), module)
+    before = list(FIGURES)
+    yield lambda: FIGURES.append(module["IN_DAMAGED_HOMES"])
+    FIGURES[:] = before
+
+
+@pytest.fixture
+def report(api, add_figure):
+    add_figure()
+    api.post(small_quake())
+    return api.latest()
+
+
+def by_code(api, report):
+    return {region["code"]: region for region in api.part(report, "municipalities")}
+
+
+def download(client, report, name):
+    response = client.get(f"/events/{report['event']}/reports/{report['number']}/{name}")
+    assert response.status_code == 200
+    return response.getvalue()
+
+
+def rows_of(content):
+    return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
+
+
+def colours_in_kumamoto(client, report, query=""):
+    x, y = (int(value * 2**10) for value in to_unit(*KUMAMOTO))
+    tile = Image.open(io.BytesIO(download(client, report, f"tiles/{KEY}/10/{x}/{y}.png{query}")))
+    return {bytes(pixel[:3]).hex().upper() for _, pixel in tile.convert("RGBA").getcolors() if pixel[3]}
+
+
+def test_a_cell_has_the_formula_and_cells_sum_to_every_region(api, client, report):
+    cell = cell_at(api, report["event"], *KUMAMOTO)
+    shares = [each["destroyed_ratio"] + each["partly_destroyed_ratio"] for each in cell["damage"].values()]
+    assert cell["best_estimate"][KEY] == pytest.approx(cell["people"] * np.mean(shares), rel=1e-3)
+    assert cell["best_estimate"][KEY] > 10
+
+    cities = by_code(api, report)
+    cells = rows_of(download(client, report, f"cells.csv?region={CITY}"))
+    assert cities[CITY]["best_estimate"][KEY]["value"] == round(sum(float(row[KEY] or 0) for row in cells))
+    for regions in (cities.values(), report["prefectures"]):
+        values = [region["best_estimate"][KEY]["value"] for region in regions]
+        assert sum(filter(None, values)) == report["best_estimate"][KEY]["value"]
+    assert cities["01100"]["best_estimate"][KEY] == {"value": None, "likely": None, "range": None}
+
+
+def test_its_ranges_are_nested_and_as_wide_as_the_damage_behind_it(report):
+    own = report["best_estimate"][KEY]
+    assert own["range"][0] < own["likely"][0] < own["value"] < own["likely"][1] < own["range"][1]
+    low, high = np.add(report["ranges"]["destroyed"], report["ranges"]["partly_destroyed"])
+    assert own["range"][1] / own["range"][0] == pytest.approx(high / low, rel=0.5)
+
+
+def test_pages_files_layers_and_the_schema_follow(api, client, report):
+    city, nation = by_code(api, report)[CITY]["best_estimate"][KEY], report["best_estimate"][KEY]
+    page = client.get(f"/?sort=-{KEY}&layer={KEY}&at={KUMAMOTO[0]},{KUMAMOTO[1]}").text
+    assert f'<dd id="{KEY}">{approximate(nation["value"])} <small>' in page
+    assert re.search(rf'aria-sort="descending"><a id="sort-{KEY}"[^>]*>{LABEL}<', page)
+    assert f"<td>{approximate(city['value'])}</td>" in page
+    assert page.count(f"<dt>{LABEL}</dt>") == 3  # the nation, the city and the cell
+    assert f"{LABEL}: {approximate(nation['value'])}" in download(client, report, "summary/").decode()
+
+    (row,) = [row for row in rows_of(download(client, report, "municipalities.csv")) if row["Code"] == CITY]
+    assert [int(row[LABEL + end]) for end in ("", " (low)", " (high)")] == [city["value"], *city["range"]]
+    features = client.get(
+        "/ows?service=WFS&version=2.0.0&request=GetFeature&outputFormat=application/json"
+        f"&resourceId=municipalities.{CITY}"
+    )
+    fields = json.loads(features.getvalue())["features"][0]["properties"]
+    assert [fields[start + KEY] for start in ("", "low_", "high_")] == [city["value"], *city["range"]]
+
+    assert PEOPLE_COLOURS[-1] in colours_in_kumamoto(client, report)
+    assert city["value"] > 100_000
+    assert PEOPLE_COLOURS[-1] in colours_in_kumamoto(client, report, "?level=municipality")
+    assert f"<Name>{KEY}_prefecture</Name>" in client.get("/ows?service=WMS&request=GetCapabilities").text
+    schemas = client.get("/api/v1/schema/?format=json").json()["components"]["schemas"]
+    assert list(schemas["BestEstimates"]["properties"]) == [KEY]
+    assert "best_estimate" in schemas["RegionFigures"]["properties"]
+
+
+def test_mail_and_the_terminal_follow(api, add_figure, subscribe, dispatch, smtp, command, write):
+    add_figure()
+    subscribe("a@example.org", {CITY: "4"})
+    api.post(small_quake())
+    dispatch()
+    report = api.latest()
+    body = message_from_bytes(smtp.received[0][-1], policy=policy.default).get_content()
+    assert f"{LABEL}: {approximate(by_code(api, report)[CITY]['best_estimate'][KEY]['value'])} (" in body
+    nation = approximate(report["best_estimate"][KEY]["value"])
+    assert f"{LABEL}: {nation}" in command("estimate", write(small_quake()))
+
+
+def test_an_earlier_report_has_no_estimate_of_it_until_it_is_recomputed(api, client, add_figure):
+    api.post(small_quake())
+    add_figure()
+    report = api.latest()
+    assert "best_estimate" not in report
+    for query in ("", "?level=prefecture"):
+        assert colours_in_kumamoto(client, report, query) == set(NO_ESTIMATE_COLOURS)
+    assert f"<dt>{LABEL}</dt>" not in client.get(f"/?sort=-{KEY}&region={CITY}").text
+    assert LABEL not in download(client, report, "prefectures.csv").decode()
+    recompute(Event.objects.get())
+    api.catch_up()
+    assert api.latest()["best_estimate"][KEY]["value"] > 0
+
+
+def test_by_delaunay_it_has_no_range_and_with_no_method_no_value(estimate, write, add_figure):
+    add_figure()
+    own = estimate(write(small_quake()), "--interpolation", "delaunay")["best_estimate"][KEY]
+    assert (own["value"] > 0, own["likely"], own["range"]) == (True, None, None)
+    FragilityMethod.objects.update(enabled=False)
+    assert "best_estimate" not in estimate(write(small_quake()))
