@@ -1,6 +1,5 @@
 """A report's stations for the map and the lists: observed, not received, rejected and silent."""
 
-import re
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -8,23 +7,25 @@ from django.utils.translation import get_language, gettext_lazy
 from django.utils.translation import gettext as _
 
 from hazard.events.readings.placement import POSITION_FLAGS
+from hazard.events.readings.rejections import stored_rejection
 from hazard.events.report_types import NamedStation, OutOfLine, Rejection, Silent, StationRow
 from hazard.events.reports.documents import station_rows
 from hazard.events.reports.published import PublishedReport, open_report
 from hazard.events.reports.rounding import one_decimal
 from hazard.events.reports.wording import class_label
+from hazard.formats.records import RejectionCode
 from hazard.science import scale
 
 # Readers give their reasons in English. Other languages get the gist, with the reason after it.
-_GISTS = {
-    "^the station is disabled": gettext_lazy("The station is disabled"),
-    "are swapped$": gettext_lazy("Latitude and longitude are swapped"),
-    "^the station .* has no position": gettext_lazy("The station's position is unknown"),
-    "^(lat|lon) ": gettext_lazy("The position is wrong"),
-    "^time ": gettext_lazy("The time is missing or wrong"),
-    "^(intensity|Int) ": gettext_lazy("The intensity is wrong or ambiguous"),
-    "^(pgv|avs30) ": gettext_lazy("The PGV or AVS30 is wrong"),
-    "": gettext_lazy("The row cannot be read"),
+_GISTS: dict[RejectionCode, str] = {
+    "disabled_station": gettext_lazy("The station is disabled"),
+    "swapped_position": gettext_lazy("Latitude and longitude are swapped"),
+    "unknown_station": gettext_lazy("The station's position is unknown"),
+    "bad_position": gettext_lazy("The position is wrong"),
+    "bad_time": gettext_lazy("The time is missing or wrong"),
+    "bad_intensity": gettext_lazy("The intensity is wrong or ambiguous"),
+    "bad_pgv_or_avs30": gettext_lazy("The PGV or AVS30 is wrong"),
+    "unreadable": gettext_lazy("The row cannot be read"),
 }
 
 
@@ -111,7 +112,8 @@ def _doubts(expected_intensity: float, *, is_kept: bool) -> list[str]:
 def rejection_text(row: Rejection) -> str:
     reason = row["reason"]
     if get_language() != "en":
-        reason = next(f"{gist} ({reason})" for pattern, gist in _GISTS.items() if re.search(pattern, reason))
+        gist = _GISTS.get(stored_rejection(row).code, _GISTS["unreadable"])
+        reason = f"{gist} ({reason})"
     return f"{_('Rejected')}: {reason}"
 
 

@@ -6,6 +6,7 @@ key against them, and the API's schema is made from them. A key that older repor
 
 from typing import Annotated, Literal, NotRequired, TypedDict
 
+from hazard.formats.records import RejectionCode
 from hazard.inventory.datasets import DescribedDataset
 from hazard.inventory.methods import ExportedMethod
 from hazard.runtime.shapes import Length, OneOf, TimeText
@@ -100,6 +101,7 @@ class NamedStation(TypedDict):
 class Rejection(NamedStation):
     row: int
     reason: str
+    code: NotRequired[Annotated[RejectionCode, "The kind of reason. Reports of the first release lack it."]]
     lat: float | None
     lon: float | None
     intensity: float | None

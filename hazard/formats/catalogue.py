@@ -50,7 +50,7 @@ def messages_of(earthquake: Earthquake) -> list[Message]:
         try:
             intensity, precision = _intensity(line)
         except FormatError as error:
-            rejected.append(Rejection(number, station, str(error)))
+            rejected.append(Rejection(number, station, str(error), code=error.code))
         else:
             readings.append(
                 Reading(station, intensity, precision, _trigger_time(line, source.time), row=number)
@@ -110,7 +110,8 @@ def _intensity(line: str) -> tuple[float, Precision]:
     if mark in ("5", "6"):  # until September 1996 they had no lower and upper
         return scale.LOWER_LIMITS[f"{mark}+"], "measured"
     raise FormatError(
-        "it was felt, but its class is not known" if mark == "9" else "the record has no intensity"
+        "it was felt, but its class is not known" if mark == "9" else "the record has no intensity",
+        code="bad_intensity",
     )
 
 

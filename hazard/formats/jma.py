@@ -58,7 +58,7 @@ def read_json(tree: Any) -> Message:
             code, name = values.shown(text_at(station, "Code")), values.name(text_at(station, "Name"))
             lat, lon = values.position_if_any(*(text_at(station, "latlon", axis) for axis in ("lat", "lon")))
             intensity = values.intensity_if_any(text_at(station, "Int"))
-            rejected.append(Rejection(row, code, str(error), name, lat, lon, intensity))
+            rejected.append(Rejection(row, code, str(error), name, lat, lon, intensity, error.code))
     return Message(tuple(readings), tuple(rejected), head)
 
 
@@ -132,7 +132,9 @@ def _reading(row: int, city: Any, station: Any, time: datetime) -> Reading:
         raise FormatError("the station has no Code or Name")
     intensity, precision = values.intensity(text_at(station, "Int"))
     if precision == "measured":
-        raise FormatError(f"Int '{values.shown(text_at(station, 'Int'))}' is not a class")
+        raise FormatError(
+            f"Int '{values.shown(text_at(station, 'Int'))}' is not a class", code="bad_intensity"
+        )
     lat_lon = [text_at(station, "latlon", axis) for axis in ("lat", "lon")] if "latlon" in station else []
     lat, lon = values.position(*lat_lon) if any(lat_lon) else (None, None)
     city_code = text_at(city, "Code")[:5]

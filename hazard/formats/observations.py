@@ -45,7 +45,7 @@ def read_rows(rows: Sequence[Row]) -> Message:
             station, name = values.shown(row["station"] or row["name"]), values.name(row["name"])
             lat, lon = (None, None) if row.fault else values.position_if_any(row["lat"], row["lon"])
             intensity = None if row.fault else values.intensity_if_any(row["intensity"])
-            rejected.append(Rejection(row.number, station, str(error), name, lat, lon, intensity))
+            rejected.append(Rejection(row.number, station, str(error), name, lat, lon, intensity, error.code))
     return Message(tuple(readings), tuple(rejected))
 
 
@@ -83,7 +83,10 @@ def _reading(row: Row, among_classes: bool) -> Reading:
     spelling = values.plain(row["intensity"])
     bare = spelling.removeprefix("震度").strip()
     if bare in _AMBIGUOUS and (among_classes or bare != spelling):
-        raise FormatError(f"intensity {bare} among classes is ambiguous: write {bare}-, {bare}+ or {bare}.0")
+        raise FormatError(
+            f"intensity {bare} among classes is ambiguous: write {bare}-, {bare}+ or {bare}.0",
+            code="bad_intensity",
+        )
     has_position = row["lat"].strip() or row["lon"].strip()
     lat, lon = values.position(row["lat"], row["lon"]) if has_position else (None, None)
     name = values.name(row["name"])

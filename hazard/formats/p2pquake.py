@@ -52,7 +52,8 @@ def read_json(document: dict[str, Any]) -> Message:
         if not name or point.get("isArea") is True:
             rejected.append(Rejection(row, name, "the point is not a named station", name))
         elif mark not in _SCALES:
-            rejected.append(Rejection(row, name, f"scale '{values.shown(mark)}' is not a class", name))
+            reason = f"scale '{values.shown(mark)}' is not a class"
+            rejected.append(Rejection(row, name, reason, name, code="bad_intensity"))
         else:
             intensity, precision = values.intensity(_SCALES[mark])
             readings.append(Reading(name, intensity, precision, hypocentre.time, name=name, row=row))

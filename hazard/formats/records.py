@@ -1,16 +1,34 @@
 """What the readers return."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta, timezone
 from typing import Literal, NamedTuple
 
 JST = timezone(timedelta(hours=9), "JST")
 
 Precision = Literal["measured", "class", "lower_bound"]
+# Why a row was not used, for programs and translations. docs/api.md has their meanings.
+RejectionCode = Literal[
+    "unreadable",
+    "bad_intensity",
+    "bad_time",
+    "bad_position",
+    "swapped_position",
+    "bad_pgv_or_avs30",
+    "bad_value",
+    "unknown_station",
+    "disabled_station",
+    "unknown_regulator",
+    "unknown_tank",
+]
 
 
 class FormatError(ValueError):
     """The input cannot be used. The message says why, for the person who sent it."""
+
+    def __init__(self, *args: object, code: RejectionCode = "unreadable") -> None:
+        super().__init__(*args)
+        self.code = code  # for the rejection, where it costs only a row
 
 
 class Reading(NamedTuple):
@@ -29,8 +47,8 @@ class Reading(NamedTuple):
     position_source: str = "given"
     row: int = 0  # the line of a table, or the place in a list or telegram, from 1
 
-    def rejected(self, reason: str) -> "Rejection":
-        return Rejection(self.row, self.station, reason, self.name, self.lat, self.lon, self.intensity)
+    def rejected(self, reason: str, code: RejectionCode = "unreadable") -> "Rejection":
+        return Rejection(self.row, self.station, reason, self.name, self.lat, self.lon, self.intensity, code)
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +62,7 @@ class Rejection:
     lat: float | None = None
     lon: float | None = None
     intensity: float | None = None
+    code: RejectionCode = field(default="unreadable", compare=False)  # it says no more than `reason`
 
 
 @dataclass(frozen=True)

@@ -71,7 +71,7 @@ def _read_rows(
             if stations.setdefault(station.code, station) != station:
                 raise FormatError("an earlier row gives this station differently")
         except FormatError as error:
-            rejected.append(Rejection(row.number, values.shown(row["station"]), str(error)))
+            rejected.append(Rejection(row.number, values.shown(row["station"]), str(error), code=error.code))
     if not stations:
         raise FormatError(f"no station is usable; row {rejected[0].row}: {rejected[0].reason}")
     return list(stations.values()), rejected

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from hazard.science import scale
 
-from .records import JST, FormatError, Precision
+from .records import JST, FormatError, Precision, RejectionCode
 
 MAX_TEXT_LENGTH = 100
 YEARS = range(1900, 2200)
@@ -29,6 +29,13 @@ _TIME = re.compile(
     re.ASCII,
 )
 _COMPACT_TIME = re.compile(r"\d{8}T\d{4}.*")
+_CODES_BY_FIELD: dict[str, RejectionCode] = {
+    "intensity": "bad_intensity",
+    "lat": "bad_position",
+    "lon": "bad_position",
+    "pgv": "bad_pgv_or_avs30",
+    "avs30": "bad_pgv_or_avs30",
+}
 
 
 def shown(text: str) -> str:
@@ -63,18 +70,18 @@ def code(field: str, text: str) -> str:
     if not (text.isascii() and text.isalnum()):
         text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFKC", text)).split())
     if len(text) > MAX_TEXT_LENGTH:
-        raise FormatError(f"{field} is longer than {MAX_TEXT_LENGTH} characters")
+        raise _bad(field, f"is longer than {MAX_TEXT_LENGTH} characters")
     if _UNSTORABLE.search(text):
-        raise FormatError(f"{field} '{shown(text)}' holds a control character")
+        raise _bad(field, f"'{shown(text)}' holds a control character")
     return text
 
 
 def number(field: str, text: str, lowest: float = float("-inf"), highest: float = float("inf")) -> float:
     digits = plain(text)
     if not _NUMBER.fullmatch(digits):
-        raise FormatError(f"{field} '{shown(text)}' is not a number" if digits else f"{field} is missing")
+        raise _bad(field, f"'{shown(text)}' is not a number" if digits else "is missing")
     if not lowest <= float(digits) <= highest:
-        raise FormatError(f"{field} {shown(digits)} is outside {lowest:g} to {highest:g}")
+        raise _bad(field, f"{shown(digits)} is outside {lowest:g} to {highest:g}")
     return float(digits)
 
 
@@ -86,7 +93,7 @@ def flag(field: str, text: str) -> bool | None:
     """
     spelling = plain(text).lower()
     if spelling and spelling not in _FLAGS:
-        raise FormatError(f"{field} '{shown(text)}' is neither yes (1, true, あり) nor no (0, false, なし)")
+        raise _bad(field, f"'{shown(text)}' is neither yes (1, true, あり) nor no (0, false, なし)")
     return _FLAGS.get(spelling)
 
 
@@ -95,8 +102,10 @@ def position(lat_text: str, lon_text: str) -> tuple[float, float]:
     lat, lon = number("lat", lat_text), number("lon", lon_text)
     if _in_japan(lat, lon):
         return lat, lon
-    cause = "are swapped" if _in_japan(lon, lat) else "are outside Japan (20 to 47 N, 122 to 155 E)"
-    raise FormatError(f"lat {lat:g} and lon {lon:g} {cause}")
+    both = f"lat {lat:g} and lon {lon:g}"
+    if _in_japan(lon, lat):
+        raise FormatError(f"{both} are swapped", code="swapped_position")
+    raise FormatError(f"{both} are outside Japan (20 to 47 N, 122 to 155 E)", code="bad_position")
 
 
 def position_if_any(lat_text: str, lon_text: str) -> tuple[float, float] | tuple[None, None]:
@@ -135,7 +144,7 @@ def intensity(text: str) -> tuple[float, Precision]:
     if as_class in scale.MIDPOINTS:
         return scale.MIDPOINTS[as_class], "class"
     if spelling and not _NUMBER.fullmatch(spelling):
-        raise FormatError(f"intensity '{shown(text)}' is neither a number nor a class such as 5- or 5弱")
+        raise _bad("intensity", f"'{shown(text)}' is neither a number nor a class such as 5- or 5弱")
     return number("intensity", spelling, -3, 8), "measured"
 
 
@@ -150,7 +159,13 @@ def time(field: str, text: str) -> datetime:
             moment = datetime.fromisoformat(spelling)
             if moment.year in YEARS:
                 return moment.astimezone(JST) if moment.tzinfo else moment.replace(tzinfo=JST)
-    raise FormatError(f"{field} '{shown(text)}' is not a date and time such as 2024-01-01T16:10:00+09:00")
+    raise FormatError(
+        f"{field} '{shown(text)}' is not a date and time such as 2024-01-01T16:10:00+09:00", code="bad_time"
+    )
+
+
+def _bad(field: str, fault: str) -> FormatError:
+    return FormatError(f"{field} {fault}", code=_CODES_BY_FIELD.get(field, "bad_value"))
 
 
 def _in_japan(lat: float, lon: float) -> bool:

@@ -7,7 +7,7 @@ from django.db import connection
 from django.utils import timezone
 
 from hazard.events.intake.ingestion import NothingUsableError
-from hazard.formats.records import Rejection
+from hazard.formats.records import FormatError, Rejection
 from hazard.formats.tanks import LevelUpdate, read_levels
 from hazard.science import sloshing
 
@@ -33,7 +33,7 @@ def update_levels(content: bytes) -> tuple[int, list[str], list[Rejection]]:
     for update in updates:
         tank, level_at = tanks.get((update.site, update.tank), (None, None))
         if fault := _fault(update, tank, now):
-            rejected.append(Rejection(update.row, update.tank, fault))
+            rejected.append(Rejection(update.row, update.tank, str(fault), code=fault.code))
         else:
             sound.append(update)
             overtaken += bool(update.time and level_at and update.time < level_at)
@@ -51,13 +51,15 @@ def update_levels(content: bytes) -> tuple[int, list[str], list[Rejection]]:
     return len(sound), warnings * bool(overtaken), rejected
 
 
-def _fault(update: LevelUpdate, tank: sloshing.Tank | None, now: datetime) -> str | None:
+def _fault(update: LevelUpdate, tank: sloshing.Tank | None, now: datetime) -> FormatError | None:
     if not tank:
-        return f"site {update.site} has no tank {update.tank}: load it first"
+        return FormatError(
+            f"site {update.site} has no tank {update.tank}: load it first", code="unknown_tank"
+        )
     if update.time and update.time > now + _CLOCK_SLACK:
-        return f"time {update.time.isoformat()} is in the future"
+        return FormatError(f"time {update.time.isoformat()} is in the future", code="bad_time")
     try:
         replace(tank, level_m=update.level_m)
     except sloshing.ImpossibleTank as error:
-        return str(error)
+        return FormatError(str(error), code="bad_value")
     return None

@@ -73,7 +73,7 @@ def as_message(measured: Measured) -> Message:
         if record["sensor"] == "borehole":
             continue
         if record["intensity"] is None:
-            rejected.append(Rejection(row, reason=FLAT, **place))
+            rejected.append(Rejection(row, reason=FLAT, code="bad_intensity", **place))
         else:
             time = values.time("time", record["time"])
             readings.append(Reading(intensity=record["intensity"], time=time, row=row, **place))

@@ -8,7 +8,8 @@ from pypdf import PdfReader
 from hazard.events.intake import interventions
 from hazard.events.models import Event
 from hazard.events.reports.rounding import approximate
-from tests.cast import SENDAI, STATIONS, row, shock, telegram
+from hazard.inventory.models import FragilityMethod
+from tests.cast import KUMAMOTO, SENDAI, STATIONS, row, shock, telegram
 
 
 @pytest.fixture
@@ -84,3 +85,11 @@ def test_every_file_can_be_made_with_no_estimate_or_a_single_station(api, downlo
     assert "震度" in download("summary/").decode()
     assert Image.open(io.BytesIO(download("map.png"))).size == (720, 720)
     assert len(rows_of(download("prefectures.csv"))) == 47
+
+
+def test_with_every_method_disabled_the_sheet_has_no_damage(api, client):
+    FragilityMethod.objects.update(enabled=False)
+    (event_id,) = api.post(shock(KUMAMOTO, 6.7, count=8))["events"]
+    sheet = client.get(f"/events/{event_id}/reports/1/summary/").text
+    assert "<dt>Buildings destroyed</dt><dd>-</dd>" in sheet
+    assert client.get(f"/events/{event_id}/reports/1/summary.pdf").status_code == 200

@@ -160,6 +160,7 @@ def test_a_bad_column_or_a_wrong_clock_never_costs_a_reading(gas):
         (3, "no regulator"),
         (4, "si -3 is out"),
     ]
+    assert [row["code"] for row in receipt["rejected"]] == ["unknown_regulator", "bad_value"]
     assert [warning[:19] for warning in receipt["warnings"]] == [
         "the column '色' is n",
         "row 5: valve 'half'",

@@ -90,6 +90,7 @@ def test_a_bad_level_costs_only_itself(tank_api, tanks):
     ]
     receipt = tank_api.post("levels", rows)
     assert (receipt["accepted"], [each["row"] for each in receipt["rejected"]]) == (1, [2, 3, 4])
+    assert [each["code"] for each in receipt["rejected"]] == ["bad_value", "unknown_tank", "bad_time"]
     assert "above the shell" in receipt["rejected"][0]["reason"]
     assert dict(Tank.objects.values_list("code", "level_m")) == {"ROOMY": 12, "BRIMFUL": 18, "UNGAUGED": None}
     assert len(tank_api.post("levels", rows[1:], 400)["rejected"]) == 3

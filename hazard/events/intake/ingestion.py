@@ -73,7 +73,9 @@ def require_usable_rows(message: Message) -> None:
 
 
 def _with_times_only(message: Message) -> Message:
-    untimed = [reading.rejected("time is missing") for reading in message.readings if not reading.time]
+    untimed = [
+        reading.rejected("time is missing", "bad_time") for reading in message.readings if not reading.time
+    ]
     timed = tuple(reading for reading in message.readings if reading.time)
     return replace(message, readings=timed, rejected=(*message.rejected, *untimed))
 

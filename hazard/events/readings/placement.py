@@ -36,7 +36,7 @@ def place_readings(message: Message, extra_stations: Sequence[ListedStation] = (
                 f"the station ({named}{_as_reported(reading)}) has no position, is in no station "
                 "list, and has no name that fits exactly one place"
             )
-            rejected.append(reading.rejected(reason))
+            rejected.append(reading.rejected(reason, "unknown_station"))
     return without_disabled_stations(Message(tuple(placed), tuple(rejected), message.telegram))
 
 
@@ -53,8 +53,9 @@ def without_disabled_stations(message: Message) -> Message:
         if because is None:
             readings.append(r)
         else:
-            reason = f"the station is disabled ({_as_reported(r)})" + f": {because}" * bool(because)
-            rejected.append(replace(r.rejected(reason), intensity=None))  # no loss to warn of
+            reason = f"the station is disabled ({_as_reported(r)})" + (f": {because}" if because else "")
+            rejection = r.rejected(reason, "disabled_station")
+            rejected.append(replace(rejection, intensity=None))  # no loss to warn of
     return Message(tuple(readings), tuple(sorted(rejected, key=lambda r: r.row)), message.telegram)
 
 

@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from itertools import repeat
 
-from hazard.formats.records import Hypocentre, Message, Reading, Rejection, TelegramHead
+from hazard.formats.records import Hypocentre, Message, Reading, TelegramHead
 from hazard.runtime.bulk import copy_rows
 from hazard.runtime.packing import pack_columns, unpack_columns
 
 from ..models import Batch, Event, Observation, Telegram
 from .evidence import standing_telegrams
+from .rejections import stored_rejection
 
 READING_COLUMNS = Reading._fields
 
@@ -64,9 +65,7 @@ def message_of(telegram: Telegram) -> Message:
         repeat(telegram.origin_time) if name == "time" else readings.get(name, ()) for name in READING_COLUMNS
     )
     rows = zip(*columns, strict=False)
-    return Message(
-        tuple(map(Reading._make, rows)), tuple(Rejection(**row) for row in rejected), head_of(telegram)
-    )
+    return Message(tuple(map(Reading._make, rows)), tuple(map(stored_rejection, rejected)), head_of(telegram))
 
 
 def telegram_messages(telegrams: Iterable[Telegram]) -> list[Message]:
@@ -80,5 +79,7 @@ def event_messages(event: Event) -> list[Message]:
     direct = event.observations.all()
     readings = tuple(map(Reading._make, direct.values_list(*READING_COLUMNS)))
     batches = Batch.objects.filter(pk__in=direct.values("batch_id")).order_by("pk")
-    rejected = tuple(Rejection(**row) for rows in batches.values_list("rejected", flat=True) for row in rows)
+    rejected = tuple(
+        stored_rejection(row) for rows in batches.values_list("rejected", flat=True) for row in rows
+    )
     return [Message(readings, rejected), *telegram_messages(event.telegrams.defer("readings"))]

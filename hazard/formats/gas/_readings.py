@@ -92,7 +92,9 @@ def read_sensor_readings(content: bytes) -> SensorBatch:
         try:
             batch.readings.append(_reading(row, batch.warnings))
         except FormatError as error:
-            batch.rejected.append(Rejection(row.number, values.shown(row["regulator"]), str(error)))
+            batch.rejected.append(
+                Rejection(row.number, values.shown(row["regulator"]), str(error), code=error.code)
+            )
     return batch
 
 

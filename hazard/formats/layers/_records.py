@@ -69,7 +69,8 @@ class Content:
     rejected: list[Rejection] = field(default_factory=list)
 
     def reject(self, row: int, place: str, reason: object) -> None:
-        self.rejected.append(Rejection(row, place, str(reason)))
+        code = reason.code if isinstance(reason, FormatError) else "bad_value"
+        self.rejected.append(Rejection(row, place, str(reason), code=code))
         if len(self.rejected) > MAX_BAD_ROWS:
             raise FormatError(f"over {MAX_BAD_ROWS:,} rows are bad, such as {self._first_fault()}")
 

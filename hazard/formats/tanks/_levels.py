@@ -46,7 +46,7 @@ def read_levels(content: bytes) -> tuple[list[LevelUpdate], list[Rejection]]:
             refuse_repeat(first_rows, (update.site, update.tank, update.time), row, what)
             updates.append(update)
         except FormatError as error:
-            rejected.append(Rejection(row.number, values.shown(row["tank"]), str(error)))
+            rejected.append(Rejection(row.number, values.shown(row["tank"]), str(error), code=error.code))
     return updates, rejected
 
 

@@ -38,7 +38,11 @@ def sorted_out(batch: SensorBatch) -> SensorBatch:
     cause = (
         "no regulator has this code" if known else "no regulators are loaded: see `jrisq load gas-regulators`"
     )
-    rejected = [Rejection(r.row, r.regulator, cause) for r in batch.readings if r.regulator not in known]
+    rejected = [
+        Rejection(r.row, r.regulator, cause, code="unknown_regulator")
+        for r in batch.readings
+        if r.regulator not in known
+    ]
     readings, warnings = [r for r in batch.readings if r.regulator in known], list(batch.warnings)
     usual = median_high([r.time for r in readings if r.time and r.time < now + _CLOCK_ERROR] or [now])
     for number, r in enumerate(readings):
