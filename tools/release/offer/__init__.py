@@ -1,0 +1,1 @@
+"""The lists of what a release offers. Each module describes one kind of thing, and finds its breaks."""
