@@ -35,6 +35,13 @@ def walk(patterns, prefix=""):
             yield route, each.callback
 
 
+def path_of(route):
+    """A path that leads to the route."""
+    return PATHS.get(route) or "/" + re.sub(
+        r"<(?:\w+:)?(\w+)>", lambda name: SAMPLES.get(name[1], HUGE), route
+    )
+
+
 @pytest.fixture
 def clients(db):
     def with_token(name, user=None):
@@ -98,9 +105,7 @@ def test_who_may_read_and_write_every_route(clients, cast_of):
     assert {route for route, _ in routes} == ACCESS.keys()
     wrong = []
     for route, view in routes:
-        path = PATHS.get(route) or "/" + re.sub(
-            r"<(?:\w+:)?(\w+)>", lambda name: SAMPLES.get(name[1], HUGE), route
-        )
+        path = path_of(route)
         assert resolve(path).func is view, f"{path} does not reach {route}"
         for method, expected in zip(("GET", "POST"), ACCESS[route], strict=True):
             for name in sorted(cast_of(route, method, expected)):

@@ -42,6 +42,7 @@ def get(proxy, path, **headers):
 def test_a_crowd_shares_one_copy_of_what_is_public(proxy, event_id):
     report = f"/events/{event_id}/reports/1/"
     files = [report + name for name in ("tiles/intensity/7/114/49.png", "map.png", "stations.geojson")]
+    files.append(f"/events/{event_id}/reports/latest/stations.geojson")
     for path in ("/", f"/m/{event_id}/", "/_/pulse.json", "/feed.atom?lang=ja", "/status/", *files):
         wait_for(lambda path=path: get(proxy, path).getheader("X-Cache") == "HIT", timeout_s=20)
 
@@ -76,7 +77,7 @@ def test_a_link_with_a_language_is_shared_and_still_remembered(proxy, event_id):
 
 def test_uploads_that_stall_hold_up_nothing_else(proxy):
     with ExitStack() as stack:
-        for path in 12 * ["/admin/", "/admin/gas/layer/load/"]:
+        for path in 12 * ["/admin/", "/admin/gas/layer/load/", "/admin/gas/layer/%6coad/"]:
             connection = HTTPSConnection("localhost", proxy.port, context=proxy.trust)
             stack.callback(connection.close)
             headers = {"Content-Length": "5000", "Cookie": "csrftoken=" + 32 * "a", "Origin": proxy.address}
