@@ -1,13 +1,14 @@
 import json
-from contextlib import suppress
 from datetime import datetime
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from hazard.formats.messages import read_message
 from hazard.formats.records import FormatError, Reading
+
+from .damage import found_despite_damage
 
 TIME = datetime.fromisoformat("2024-01-01T16:10:00+09:00")
 CLEAN = "station,name,lat,lon,intensity,time\n0820130,髙﨑,36.4,140.5,5.3,2024-01-01T16:10:00+09:00\n"
@@ -146,17 +147,35 @@ def test_an_unusable_file_is_refused_with_the_cause(content, cause):
 ANY_JSON = st.recursive(st.none() | st.booleans() | st.floats() | st.text(), st.lists, max_leaves=3)
 
 
-@given(
-    st.dictionaries(st.sampled_from(["station", "name", "lat", "lon", "intensity", "time", "pgv"]), ANY_JSON)
-)
-def test_any_json_entry_is_read_or_rejected(entry):
+ENTRY = {
+    "station": "A",
+    "name": "港",
+    "lat": 36.4,
+    "lon": 140.5,
+    "intensity": 5.3,
+    "time": str(TIME),
+    "pgv": 30,
+}
+FIELDS = st.sampled_from(list(ENTRY))
+
+
+def assert_possible(readings):
+    for reading in readings:
+        assert -3 <= reading.intensity <= 8
+        assert reading.lat is None or 20 <= reading.lat <= 47
+
+
+@given(st.dictionaries(FIELDS, ANY_JSON), st.sets(FIELDS))
+@example({}, set())
+def test_any_json_entry_is_read_or_rejected(changed, left_out):
+    entry = {field: value for field, value in ENTRY.items() if field not in left_out} | changed
     message = read(json.dumps([entry]))
     assert len(message.readings) + len(message.rejected) == 1
+    assert message.readings or entry != ENTRY
+    assert_possible(message.readings)
 
 
 @given(st.integers(0, len(CLEAN)), st.binary(max_size=5))
 def test_a_damaged_file_gives_no_impossible_reading(at, junk):
-    with suppress(FormatError):
-        for reading in read_message(CLEAN[:at].encode() + junk + CLEAN[at:].encode()).readings:
-            assert -3 <= reading.intensity <= 8
-            assert reading.lat is None or 20 <= reading.lat <= 47
+    damaged = CLEAN[:at].encode() + junk + CLEAN[at:].encode()
+    assert_possible(found_despite_damage(lambda each: read_message(each).readings, CLEAN.encode(), damaged))

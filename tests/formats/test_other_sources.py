@@ -4,7 +4,6 @@ import gzip
 import io
 import json
 import zipfile
-from contextlib import suppress
 
 import pytest
 from django.core.management import CommandError
@@ -18,6 +17,8 @@ from hazard.formats.records import FormatError
 from hazard.formats.station_lists import read_station_list
 from hazard.formats.text import MAX_BYTES, decode
 from tests.cast import STATIONS, telegram
+
+from .damage import found_despite_damage
 
 # Generated, in the layout of JMA's format_j.txt.
 CATALOGUE = """\
@@ -210,22 +211,24 @@ def test_any_value_in_any_place_is_read_or_refused(document, data):
         copy[key] = damaged(node[key])
         return copy
 
-    with suppress(FormatError):
-        assert all(-3 <= reading.intensity <= 8 for reading in read(damaged(document)).readings)
+    readings = found_despite_damage(lambda each: read(each).readings, document, damaged(document))
+    assert all(-3 <= reading.intensity <= 8 for reading in readings)
 
 
 @given(st.integers(0, len(CATALOGUE)), st.integers(0, 9), st.text("0123456789 -/AB\n東²", max_size=6))
 def test_a_damaged_catalogue_is_read_or_refused(start, length, damage):
-    with suppress(FormatError):
-        for earthquake in catalogue.read_catalogue(CATALOGUE[:start] + damage + CATALOGUE[start + length :]):
-            assert all(0 <= r.intensity < 8 for r in catalogue.messages_of(earthquake)[0].readings)
+    def readings_in(text):
+        messages = [catalogue.messages_of(earthquake)[0] for earthquake in catalogue.read_catalogue(text)]
+        return [reading for message in messages for reading in message.readings]
+
+    damaged = CATALOGUE[:start] + damage + CATALOGUE[start + length :]
+    assert all(
+        0 <= reading.intensity < 8 for reading in found_despite_damage(readings_in, CATALOGUE, damaged)
+    )
 
 
 @given(st.sampled_from([gzip.compress(b"intensity\n4", mtime=0), zipped(a="intensity\n4")]), st.data())
 def test_a_damaged_archive_is_read_or_refused(packed, data):
     at = data.draw(st.integers(4, len(packed) - 1))
-    with suppress(FormatError):
-        assert (
-            decode(packed[:at] + data.draw(st.binary(min_size=1, max_size=1)) + packed[at + 1 :])
-            == "intensity\n4"
-        )
+    damaged = packed[:at] + data.draw(st.binary(min_size=1, max_size=1)) + packed[at + 1 :]
+    assert found_despite_damage(lambda each: [decode(each)], packed, damaged) in ([], ["intensity\n4"])

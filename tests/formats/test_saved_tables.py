@@ -2,7 +2,6 @@
 
 import io
 import zipfile
-from contextlib import suppress
 from datetime import date, datetime
 
 import numpy as np
@@ -12,9 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hazard.formats import layers
+from hazard.formats.layers._records import Content
 from hazard.formats.messages import read_message
 from hazard.formats.points import read_points
-from hazard.formats.records import FormatError
+from hazard.formats.records import FormatError, Message
 from hazard.formats.station_lists import read_station_list
 from hazard.formats.table import read_table
 from tests.saved_files import (
@@ -29,48 +29,46 @@ from tests.saved_files import (
     zipped,
 )
 
+from .damage import found_despite_damage
+
 
 def rows(text):
     return [line.split(",") for line in text.split()]
 
 
-def of_layer(read):
-    def essence(content):
-        found = read(content)
+def essence(found):
+    """What a reader gave, without its row numbers."""
+    if isinstance(found, Message):
+        return [reading._replace(row=0) for reading in found.readings], found.rejected
+    if isinstance(found, Content):
         meshes = found.meshes and [np.asarray(column).tolist() for column in found.meshes[:4]]
         areas = [(row.code.zfill(5), row.values) for row in found.areas]
         return meshes, areas, [row[1:] for row in found.postal_rows], found.rejected
-
-    return essence
-
-
-def of_message(content):
-    message = read_message(content)
-    return [reading._replace(row=0) for reading in message.readings], message.rejected
+    return found
 
 
 TABLES = {
     "observations": (
-        of_message,
+        read_message,
         rows(
             "観測点,lat,経度,震度,time A,35.5,139.25,5弱,2024-01-01T16:10 B,36.5,139.5,4.2,2024-01-01T16:10"
         ),
     ),
     "stations": (read_station_list, rows("station,観測点名,緯度,lon A1,髙﨑,35.5,139.25 B2,港,36.5,139.5")),
     "points": (read_points, rows("lat,経度 35.5,139.25 36.5,139.5")),
-    "avs30": (of_layer(layers.read_avs30), rows("メッシュコード,avs30 5339454611,367.4 5339454612,0")),
-    "people by mesh": (of_layer(layers.read_night_population), rows("mesh,人口 53394546,120 53394547,35")),
+    "avs30": (layers.read_avs30, rows("メッシュコード,avs30 5339454611,367.4 5339454612,0")),
+    "people by mesh": (layers.read_night_population, rows("mesh,人口 53394546,120 53394547,35")),
     "people by area": (
-        of_layer(layers.read_day_population),
+        layers.read_day_population,
         rows("市区町村コード,昼間人口 04202,1200 13101,35"),
     ),
     "buildings": (
-        of_layer(layers.read_buildings),
+        layers.read_buildings,
         rows("code,構造,era,棟数 04202,木造,old,12 04202,RC造,新耐震,7"),
     ),
-    "wide buildings": (of_layer(layers.read_buildings), rows("mesh,wood_old,鉄骨造(新耐震) 533945461,3,4")),
+    "wide buildings": (layers.read_buildings, rows("mesh,wood_old,鉄骨造(新耐震) 533945461,3,4")),
     "postal": (
-        of_layer(layers.read_postal_codes),
+        layers.read_postal_codes,
         ken_all(("01101", "0640941", "中央区", "旭ケ丘"), ("04202", "9860011", "石巻市", "湊")),
     ),
 }
@@ -79,8 +77,8 @@ TABLES = {
 @pytest.mark.parametrize("table", TABLES)
 def test_every_way_of_saving_gives_the_same(table):
     read, cells = TABLES[table]
-    clean = read(delimited(cells).encode())
-    assert {way: read(save(cells)) for way, save in WAYS.items()} == dict.fromkeys(WAYS, clean)
+    clean = essence(read(delimited(cells).encode()))
+    assert {way: essence(read(save(cells))) for way, save in WAYS.items()} == dict.fromkeys(WAYS, clean)
 
 
 def test_a_workbook_keeps_the_zeros_and_times_that_it_shows():
@@ -167,14 +165,33 @@ _JUNK = st.binary(max_size=4) | st.sampled_from(
 )
 
 
+def is_in_japan(lat, lon):
+    return 20 <= lat <= 47 and 122 <= lon <= 155
+
+
+def possibilities(found):
+    """For each record that a reader gave, whether it is possible."""
+    if isinstance(found, Message):
+        return [
+            -3 <= r.intensity <= 8 and (r.lat is None or is_in_japan(r.lat, r.lon)) for r in found.readings
+        ]
+    if isinstance(found, Content):
+        return [
+            *(((row >= 0) & (row <= 1e6)).all() for row in (found.meshes.values if found.meshes else ())),
+            *(all(0 <= value <= 1e8 for value in area.values) for area in found.areas),
+            *(shapely.box(122, 20, 155, 47).covers(each.shape.envelope) for each in found.boundaries),
+            *(len(row.code) == 7 and row.code.isdigit() for row in found.postal_rows),
+        ]
+    if isinstance(found, list):  # points, which may be anywhere
+        return [abs(lat) <= 90 and abs(lon) <= 180 for lat, lon in found]
+    stations, _ = found
+    return [is_in_japan(station.lat, station.lon) for station in stations]
+
+
 @pytest.mark.parametrize("sample", SAMPLES)
 @given(data=st.data(), junk=_JUNK, cut=st.integers(0, 12))
 def test_a_damaged_file_is_refused_with_a_cause_or_gives_only_possible_values(sample, data, junk, cut):
     read, content = SAMPLES[sample]
     at = data.draw(st.integers(0, len(content)))
-    with suppress(FormatError):
-        found = read(content[:at] + junk + content[at + cut :])
-        if meshes := getattr(found, "meshes", None):
-            assert ((meshes.values >= 0) & (meshes.values <= 1e6)).all()
-        for boundary in getattr(found, "boundaries", ()):
-            assert shapely.box(122, 20, 155, 47).covers(shapely.box(*boundary.shape.bounds))
+    damaged = content[:at] + junk + content[at + cut :]
+    assert all(found_despite_damage(lambda each: possibilities(read(each)), content, damaged))

@@ -1,5 +1,4 @@
 import json
-from contextlib import suppress
 from dataclasses import astuple, replace
 
 import numpy as np
@@ -11,6 +10,8 @@ from fixtures import FOLDER
 from hazard.formats.records import FormatError
 from hazard.formats.sources import read_earthquakes, read_source_model, with_fault_traces, write_source_model
 from hazard.science.long_term import Hazard, MagnitudeRange
+
+from .damage import found_despite_damage
 
 CONTENT = (FOLDER / "gas_sources.json").read_bytes()
 SHIPPED = read_source_model(CONTENT)
@@ -103,31 +104,32 @@ JUNK = st.recursive(
 
 @given(st.sampled_from(list(paths(json.loads(write_source_model(SMALL))))), st.floats(0, 10) | JUNK)
 def test_any_edit_is_refused_or_gives_sound_curves(path, value):
-    try:
-        model = read_source_model(edited(path, value))
-    except FormatError:
-        return
-    assert read_source_model(write_source_model(model)) == model
-    log_survival, expected_count = Hazard(model, 3000, 50, levels=[1, 30]).curves(36, 139)
-    assert np.isfinite(expected_count).all()
-    assert (log_survival <= 0).all()
-    assert (-np.expm1(log_survival) <= expected_count + 1e-12).all()
+    sound = write_source_model(SMALL)
+    for model in found_despite_damage(lambda each: [read_source_model(each)], sound, edited(path, value)):
+        assert read_source_model(write_source_model(model)) == model
+        log_survival, expected_count = Hazard(model, 3000, 50, levels=[1, 30]).curves(36, 139)
+        assert np.isfinite(expected_count).all()
+        assert (log_survival <= 0).all()
+        assert (-np.expm1(log_survival) <= expected_count + 1e-12).all()
 
 
 @given(st.integers(0, 90), st.integers(0, 6), st.text('0123456789.,-"\ne年', max_size=5))
 def test_a_damaged_table_is_refused_or_gives_values_in_range(start, cut, junk):
-    def damaged(text):
-        return (text[:start] + junk + text[start + cut :]).encode()
+    def found_in(text, read):
+        return found_despite_damage(read, text.encode(), (text[:start] + junk + text[start + cut :]).encode())
 
-    with suppress(FormatError):
-        earthquakes = read_earthquakes(damaged(CATALOGUE))
-        assert ((earthquakes.year >= 1000) & (earthquakes.lat <= 47) & (earthquakes.magnitude <= 10)).all()
-    with suppress(FormatError):
-        plane = (
-            with_fault_traces(SMALL, damaged(TRACES + "Sekiya,36.8,139.9,37.1,139.9,30,90"))
-            .faults[0]
-            .planes[0]
-        )
+    def earthquakes_in(content):
+        table = read_earthquakes(content)
+        return list(zip(table.year, table.lat, table.magnitude, strict=True))
+
+    def planes_in(content):
+        return with_fault_traces(SMALL, content).faults[0].planes
+
+    for year, lat, magnitude in found_in(CATALOGUE, earthquakes_in):
+        assert year >= 1000
+        assert lat <= 47
+        assert magnitude <= 10
+    for plane in found_in(TRACES + "Sekiya,36.8,139.9,37.1,139.9,30,90", planes_in):
         assert (plane.top_km, plane.bottom_km) == pytest.approx((2, SMALL.faults[0].planes[0].bottom_km))
 
 

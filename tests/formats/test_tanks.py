@@ -4,7 +4,7 @@ from datetime import datetime
 from itertools import combinations
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from fixtures import FOLDER
@@ -123,20 +123,42 @@ def test_a_bad_level_costs_only_its_row():
         ]
 
 
-CELLS = st.one_of(st.floats(1, 60), st.floats(), st.text(max_size=3), st.none(), st.booleans())
+def tank_file(diameter, height, level):
+    return file([{"site": "tomakomai", "tank": 1, "diameter": diameter, "height": height, "level": level}])
 
 
-@settings(max_examples=100)
-@given(st.floats(1, 200), st.floats(1, 70), CELLS)
-def test_a_tank_is_refused_by_its_row_or_can_be_assessed(diameter, height, level):
-    entry = {"site": "tomakomai", "tank": 1, "diameter": diameter, "height": height, "level": level}
-    try:
-        tanks, refusal = read_tanks(file([entry])), ""
-    except FormatError as error:
-        tanks, refusal = [], str(error)
-    result = assess(tanks, predict(Earthquake(41.8, 144.1, 8, 45), SHIPPED_SITES[:2], SHIPPED_ZONES, {}))
-    assert refusal.startswith("row 1: ") or 0 <= result.safe_level_m[0] < height
+def assert_can_be_assessed(tank):
+    result = assess([tank], predict(Earthquake(41.8, 144.1, 8, 45), SHIPPED_SITES[:2], SHIPPED_ZONES, {}))
+    assert 0 <= result.safe_level_m[0] < tank.shell_height_m
     assert "safe" not in result.verdicts
+
+
+@given(st.floats(1, 150), st.floats(1, 60), st.none() | st.floats(0, 1))
+def test_a_possible_tank_is_read_and_can_be_assessed(diameter, height, filled_share):
+    level = None if filled_share is None else filled_share * height
+    (tank,) = read_tanks(tank_file(diameter, height, level))
+    assert tank == Tank("tomakomai", "1", diameter, height, level)
+    assert_can_be_assessed(tank)
+
+
+@given(
+    st.floats(0, 200), st.floats(0, 70), st.floats(0, 60) | st.floats() | st.text(max_size=3) | st.booleans()
+)
+@example(151, 20, 18)
+@example(43, 61, 18)
+@example(43, 20, 21)
+def test_any_tank_is_possible_or_is_refused_by_its_row(diameter, height, level):
+    try:
+        (tank,) = read_tanks(tank_file(diameter, height, level))
+    except FormatError as error:
+        refusal = str(error)
+    else:
+        assert 1 <= tank.diameter_m <= 150
+        assert 1 <= tank.shell_height_m <= 60
+        assert tank.level_m is None or 0 <= tank.level_m <= height
+        assert_can_be_assessed(tank)
+        return
+    assert refusal.startswith("row 1: ")
 
 
 def test_shipped_data_are_named_and_labelled_and_zones_do_not_overlap():

@@ -1,12 +1,15 @@
 import io
 import re
+import time
 from itertools import count
 
+import psycopg
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
+from hazard.events.models import TriggerSettings
 from hazard.events.rounding import approximate
 from tests.cast import KUMAMOTO, SENDAI, row, shock
 from tests.running import wait_for
@@ -212,6 +215,28 @@ def test_the_summary_prints_on_one_page_and_the_files_download(browser, sendai, 
     assert_accessible(page)
 
 
+@pytest.fixture
+def nothing_goes_final(site, outside_servers):
+    """Going final is urgent news, so it would redraw a page whatever its pace."""
+    table = TriggerSettings._meta.db_table
+    with psycopg.connect(outside_servers["DATABASE_URL"], autocommit=True) as database:
+        database.execute(f"INSERT INTO {table} (id, quiet_period_s) VALUES (true, 86400)")
+        yield
+        database.execute(f"DELETE FROM {table}")
+
+
+def wait_until_a_fresh_pulse_is_dealt_with(page):
+    """A page asks for its next pulse only when it has drawn whatever the last one called for."""
+    now_ms = time.time() * 1000
+
+    def next_pulse():
+        return page.wait_for_event("response", lambda response: "pulse" in response.url).json()
+
+    wait_for(lambda: next_pulse()["timeMs"] > now_ms)
+    next_pulse()
+
+
+@pytest.mark.usefixtures("nothing_goes_final")
 def test_a_paced_page_lets_a_further_report_wait_but_not_a_new_earthquake(site, token, browser):
     def with_a_turn_that_never_ends(route):
         paced, count = re.subn(r"(redrawMs&quot;: )0\.0", r"\g<1>1e15", route.fetch().text())
@@ -224,12 +249,10 @@ def test_a_paced_page_lets_a_further_report_wait_but_not_a_new_earthquake(site, 
     page = browser.open("")
     page.route(re.compile(r":\d+/(\?.*)?$"), with_a_turn_that_never_ends)
     page.goto(site.address)
+    expect_only_tiles_of(page, event_id, 1)
     site.post(rows[20:], token)
     site.report(event_id, stations=30)
-    for _ in range(2):
-        page.wait_for_event("response", lambda response: "pulse" in response.url)
-    shown = page.locator("#freshness").inner_text()
-    # Going final is urgent too, and on a slow machine it may have come first.
-    assert "20 stations" in shown or "Final" in shown
+    wait_until_a_fresh_pulse_is_dealt_with(page)
+    assert "20 stations" in page.locator("#freshness").inner_text()
     (next_id,) = site.post(shock(KUMAMOTO, 5.7, a_new_day_s()), token)["events"]
     expect_only_tiles_of(page, next_id, 1)
