@@ -3,6 +3,8 @@
 It shares no arithmetic with the product: the equations are written out again from the paper.
 """
 
+from copy import copy
+
 import numpy as np
 from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import cKDTree
@@ -61,11 +63,24 @@ class PlainMesh:
         self.codes, self.buildings = grid.municipality_codes, grid.buildings
         self.people = {"day": grid.day_population, "night": grid.night_population}
 
+    def part(self, cells):
+        """The mesh of only these cells. Municipalities keep their numbers."""
+        part = copy(self)
+        for name in ("lat", "lon", "amplification", "region", "buildings"):
+            setattr(part, name, getattr(self, name)[cells])
+        part.people = {time: people[cells] for time, people in self.people.items()}
+        return part
+
 
 def plain_report(mesh, stations, methods, population):
     """Exposure and damage per municipality. `stations` has lat, lon, intensity and avs30_m_s."""
     lat, lon, observed, avs30 = (np.array(stations[key]) for key in ("lat", "lon", "intensity", "avs30_m_s"))
     pgv = interpolate(lat, lon, to_pgv(observed) / amplify(avs30), mesh.lat, mesh.lon) * mesh.amplification
+    return plain_sums(mesh, pgv, methods, population)
+
+
+def plain_sums(mesh, pgv, methods, population):
+    """Exposure and damage per municipality, from each cell's PGV at the surface."""
     intensity = to_intensity(pgv) + 1e-6  # a cell exactly on a limit has reached it
     count, people = len(mesh.codes), mesh.people[population]
     exposure = {

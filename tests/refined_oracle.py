@@ -1,0 +1,303 @@
+"""The refined report the plain way, with dense solves, SciPy's distributions and whole-array NumPy.
+
+It imports nothing from the product. It follows docs/refined.md, and restates from the product's code the
+finer choices that are not there, such as the trend's priors. So it checks the arithmetic, not the choices.
+Values are log10 of PGV in cm/s unless they are named otherwise.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import RegularGridInterpolator
+from scipy.optimize import least_squares
+from scipy.spatial.distance import cdist
+from scipy.stats import truncnorm
+
+from .oracle import CLASS_LIMITS, interpolate, plain_sums, to_intensity, to_pgv, to_plane
+
+NOT_RECEIVED = "震度５弱以上未入電"
+_LIMITS = [*CLASS_LIMITS.values(), 7.0]
+_MIDDLES = [1.0, 2.0, 3.0, 4.0, 4.75, 5.25, 5.75, 6.25, 6.6]
+# The nominal, the lowest and the highest intensity.
+_CLASSES = dict(zip(CLASS_LIMITS, zip(_MIDDLES, _LIMITS, _LIMITS[1:], strict=False), strict=True))
+_SITE_VARIANCE, _KNOWN_SITE_VARIANCE = 0.135**2, 0.06**2
+_NODE_CELLS = 16
+
+
+class Hypocentre(NamedTuple):
+    lat: float
+    lon: float
+    depth_km: float
+    magnitude: float
+
+    @property
+    def xy_km(self):
+        return to_plane(self.lat, self.lon)[0]
+
+    @property
+    def reach_km(self):
+        return 15 * 10 ** ((self.magnitude - 7) / 2)
+
+
+class History(NamedTuple):
+    """What calibration stored for each station."""
+
+    earthquakes: np.ndarray
+    amplification_sum: np.ndarray
+
+
+def log_pgv_of(intensity):
+    return np.log10(to_pgv(np.asarray(intensity, float)))
+
+
+def intensity_of(log_pgv):
+    return to_intensity(10**log_pgv)
+
+
+def rows_and_cols(lat, lon):
+    return np.floor(lat * 480).astype(int), np.floor((lon - 100) * 320).astype(int)
+
+
+def nearest(places_km, stations_km, count):
+    return np.argsort(cdist(places_km, stations_km), axis=1)[:, :count]
+
+
+def covariance(distance_km):
+    return 0.07**2 * np.exp(-distance_km / 5) + 0.16**2 * np.exp(-distance_km / 30)
+
+
+def krige(stations_km, residuals, noise, places_km, neighbours):
+    """Simple kriging: the mean and the variance at each place, from its own neighbours."""
+    among = covariance(cdist(stations_km, stations_km)) + np.diag(noise)
+    towards = covariance(np.linalg.norm(stations_km[neighbours] - places_km[:, None], axis=2))
+    weights = np.linalg.solve(among[neighbours[:, :, None], neighbours[:, None, :]], towards[..., None])[
+        ..., 0
+    ]
+    return (weights * residuals[neighbours]).sum(axis=1), covariance(0) - (weights * towards).sum(axis=1)
+
+
+def attenuation(parameters, xy_km):
+    x_km, y_km, ln_depth_km, level, spreading, absorption = parameters
+    distance_km = np.hypot(np.linalg.norm(xy_km - (x_km, y_km), axis=1), np.exp(ln_depth_km))
+    return level - spreading * np.log10(distance_km) - absorption * distance_km
+
+
+def fit_attenuation(xy_km, bedrock, weights, hypocentre):
+    """The most probable parameters, under normal priors. The stations together count as at most 100."""
+    if hypocentre:
+        centre_km, centre_sd_km = hypocentre.xy_km, max(hypocentre.reach_km, 1)
+        depth_km, ln_depth_sd = np.hypot(hypocentre.depth_km, hypocentre.reach_km / 2), 0.3
+    else:
+        centre_km, centre_sd_km = np.median(xy_km[np.argsort(-bedrock)[:5]], axis=0), 60
+        depth_km, ln_depth_sd = 15, 0.6
+    prior = np.array([*centre_km, np.log(depth_km), 0, 1, 0.002])
+    prior[3] = np.average(bedrock - attenuation(prior, xy_km), weights=weights**2)
+    prior_sd = np.array([centre_sd_km, centre_sd_km, ln_depth_sd, 10, 0.2, 0.0015])
+    station_sd = 0.2 / weights * np.sqrt(max(np.sum(weights**2) / 100, 1))
+
+    def misfits(parameters):
+        return np.append(
+            (attenuation(parameters, xy_km) - bedrock) / station_sd, (parameters - prior) / prior_sd
+        )
+
+    return least_squares(misfits, prior, x_scale=prior_sd, ftol=1e-12, xtol=1e-12).x
+
+
+class PlainStations:
+    """Rows with lat, lon and intensity, each on a land cell. A class is text, and a measurement a number."""
+
+    def __init__(self, mesh, rows, history=None):
+        self.lat = np.array([row["lat"] for row in rows])
+        self.lon = np.array([row["lon"] for row in rows])
+        self.xy_km = to_plane(self.lat, self.lon)
+        mesh_rows, mesh_cols = rows_and_cols(mesh.lat, mesh.lon)
+        own_cells = zip(*rows_and_cols(self.lat, self.lon), strict=True)
+        self.cells = np.array(
+            [np.flatnonzero((mesh_rows == r) & (mesh_cols == c)).item() for r, c in own_cells]
+        )
+
+        said = [row["intensity"] for row in rows]
+        self.is_bound = np.array([each == NOT_RECEIVED for each in said])
+        intervals = [_CLASSES.get(each, (4.5 if each == NOT_RECEIVED else each,) * 3) for each in said]
+        self.nominal, self.lowest, self.highest = log_pgv_of(intervals).T
+        self.highest[self.is_bound] = np.inf
+
+        self.site = np.log10(mesh.amplification[self.cells])
+        self.variance = np.full(len(rows), _SITE_VARIANCE)
+        if history:
+            self._add_terms(history)
+
+    def _add_terms(self, history):
+        """The mapped ground counts as 0.7 earthquakes. What twenty neighbours share is no station's own."""
+        known = history.earthquakes / (history.earthquakes + 0.7)
+        departures = history.amplification_sum / history.earthquakes - self.site
+        shared = [
+            np.average(departures[near], weights=known[near]) for near in nearest(self.xy_km, self.xy_km, 20)
+        ]
+        self.site = self.site + known * (departures - shared)
+        self.variance = (1 - known) * _SITE_VARIANCE + known * _KNOWN_SITE_VARIANCE
+
+
+class PlainField:
+    """The trend and the kriged residuals, after the check of each station."""
+
+    def __init__(self, stations, hypocentre):
+        self.stations, self.hypocentre = stations, hypocentre
+        self.others = nearest(stations.xy_km, stations.xy_km, 11)[:, 1:]
+        self.has_witnesses = (cdist(stations.xy_km, stations.xy_km) < 40).sum(axis=1) > 3
+        self.is_set_aside = np.zeros(len(stations.xy_km), bool)
+        self._fit()
+        for _ in range(3):
+            if (is_faulty := self._faulty()).any():
+                self.is_set_aside |= is_faulty
+                self._fit()
+
+    def at(self, places_km):
+        """Bedrock PGV and its standard deviation."""
+        own = self.stations
+        neighbours = nearest(places_km, own.xy_km, 10)
+        residual, variance = krige(own.xy_km, self.residuals, self.noise, places_km, neighbours)
+        variance += _SITE_VARIANCE
+        trust = np.clip((len(own.xy_km) - 20) / 80, 0, 1)
+        median = attenuation(self.trend, places_km) + residual
+        mean_over_median = np.log10(np.exp(variance * np.log(10) ** 2 / 2))  # of a lognormal value
+        ceiling = (self.settled - own.site)[~self.is_set_aside].max() + 0.2 * trust
+        return np.minimum(median + trust * mean_over_median, ceiling), np.sqrt(variance * self._roughness())
+
+    def _fit_trend(self):
+        own, used = self.stations, ~self.is_set_aside
+        bedrock = own.nominal - own.site
+        highest_other = bedrock[self.others].max(axis=1)
+        is_lone_peak = self.has_witnesses & (bedrock > highest_other + 0.6)
+        bedrock[is_lone_peak] = highest_other[is_lone_peak]
+        weights = np.clip((intensity_of(bedrock + own.site) - 1) / 3, 0.15, 1.5)
+        weights[own.is_bound] *= 0.3
+        return fit_attenuation(own.xy_km[used], bedrock[used], weights[used], self.hypocentre)
+
+    def _fit(self):
+        """Two rounds of expectation propagation turn each interval into a value with a variance."""
+        own = self.stations
+        self.trend = self._fit_trend()
+        baseline = attenuation(self.trend, own.xy_km) + own.site
+        self.residuals = own.nominal - baseline
+        width_variance = np.where(own.is_bound, 0.1, (own.highest - own.lowest) ** 2 / 12)
+        self.noise = own.variance + np.where(self.is_set_aside, 1e4, width_variance)
+        self.settled, self.settled_variance = own.nominal.copy(), np.zeros(len(baseline))
+        wide = own.lowest < own.highest
+        for _ in range(2):
+            residual, variance = krige(own.xy_km, self.residuals, self.noise, own.xy_km, self.others)
+            self.expected, self.expected_variance = baseline + residual, variance + own.variance
+            mean, sd = self.expected[wide], np.sqrt(self.expected_variance[wide])
+            limits = (own.lowest[wide] - mean) / sd, (own.highest[wide] - mean) / sd
+            inside, left = truncnorm.stats(*limits, loc=mean, scale=sd)
+            self.settled[wide], self.settled_variance[wide] = inside, left
+            # The value is the truncated normal divided by what the neighbours said.
+            precision = np.maximum(1 / left - 1 / sd**2, 1e-4)
+            self.residuals[wide] = (inside / left - mean / sd**2) / precision - baseline[wide]
+            self.noise[wide] = own.variance[wide] + np.where(self.is_set_aside[wide], 1e4, 1 / precision)
+
+    def _roughness(self):
+        """The mean squared standard error where it shook, with thirty stations' worth of 1."""
+        squares = ((self.settled - self.expected) ** 2 + self.settled_variance) / self.expected_variance
+        counted = squares[(intensity_of(self.expected) >= 2) & ~self.is_set_aside]
+        return np.append(np.minimum(counted, 9), np.ones(30)).mean()
+
+    def _faulty(self):
+        own = self.stations
+        said = np.clip(self.expected, own.lowest, own.highest)
+        sds = np.where(self.is_set_aside, 0, np.abs(said - self.expected) / np.sqrt(self.expected_variance))
+        is_out_of_line = (
+            (sds > 4 * np.sqrt(max(self._roughness(), 1)))
+            & (np.abs(intensity_of(said) - intensity_of(self.expected)) >= 1.5)
+            & (sds >= sds[self.others].max(axis=1))
+            & self.has_witnesses
+        )
+        is_by_the_fault = intensity_of(self.expected) >= 4
+        if source := self.hypocentre:
+            is_by_the_fault |= np.linalg.norm(own.xy_km - source.xy_km, axis=1) < 15 + source.reach_km
+        return is_out_of_line & ~(is_by_the_fault & (said > self.expected))
+
+
+class PlainMap(NamedTuple):
+    """For each cell, at the surface. It is NaN where there is no estimate."""
+
+    log_pgv: np.ndarray
+    sd: np.ndarray
+    sd_without_pins: np.ndarray
+
+
+def between_nodes(field, rows, cols):
+    """The field on every sixteenth row and column, and bilinear between."""
+    axes = [
+        _NODE_CELLS * np.arange(each.min() // _NODE_CELLS, each.max() // _NODE_CELLS + 2)
+        for each in (rows, cols)
+    ]
+    node_rows, node_cols = np.meshgrid(*axes, indexing="ij")
+    nodes_km = to_plane((node_rows.ravel() + 0.5) / 480, (node_cols.ravel() + 0.5) / 320 + 100)
+    at_nodes = np.column_stack(field.at(nodes_km)).reshape(*node_rows.shape, 2)
+    return RegularGridInterpolator(axes, at_nodes)((rows, cols)).T
+
+
+def plain_map(mesh, field):
+    own = field.stations
+    rows, cols = rows_and_cols(mesh.lat, mesh.lon)
+    bedrock, smooth_sd = between_nodes(field, rows, cols)
+    smooth = bedrock + np.log10(mesh.amplification)
+
+    # A pin stays inside its class. Alone, it would move a cell by its share of its own departure.
+    observed = np.clip(own.highest - 0.005, own.lowest, field.settled)
+    odds_sum, pull, pins_sd = np.zeros((3, len(rows)))
+    for cell in np.unique(own.cells):
+        here = own.cells == cell
+        pin = observed[here].item() if here.sum() == 1 else log_pgv_of(intensity_of(observed[here]).mean())
+        near = np.flatnonzero(np.abs(rows - rows[cell]) < 15)
+        if field.is_set_aside[here].any():
+            near = np.array([cell])
+        distance_km = np.hypot(0.232 * (rows[near] - rows[cell]), 0.28 * (cols[near] - cols[cell]))
+        share = np.exp(-distance_km / 0.8) * np.maximum(1 - (distance_km / 3) ** 2, 0)
+        odds = share / np.maximum(1 - share, 1e-12)
+        odds_sum[near] += odds
+        pull[near] += odds * (pin - smooth[cell])
+        pins_sd[near] += odds * np.sqrt(field.settled_variance[here].mean())
+    pinned_share = odds_sum / (1 + odds_sum)
+    sd = np.hypot(np.sqrt(1 - pinned_share**2) * smooth_sd, pins_sd / (1 + odds_sum))
+
+    is_covered = np.isfinite(interpolate(own.lat, own.lon, np.ones(len(own.lat)), mesh.lat, mesh.lon))
+    return PlainMap(*np.where(is_covered, [smooth + pull / (1 + odds_sum), sd, smooth_sd], np.nan))
+
+
+def plain_draws(mesh, plain, methods, population, count):
+    """Monte Carlo totals by exposure class or damage level, each as [draw, municipality].
+
+    A draw shifts each municipality's cells as one. So a total depends on that shift alone, and is read from a
+    table of the exact sums.
+    """
+    regions, region_of = np.unique(mesh.region, return_inverse=True)
+
+    def where_people_are(values):
+        weights = (mesh.people[population] + 1e-6) * np.isfinite(values)
+        total = np.bincount(region_of, weights * np.nan_to_num(values))
+        return total / np.maximum(np.bincount(region_of, weights), 1e-12)
+
+    centres_km = to_plane(where_people_are(mesh.lat), where_people_are(mesh.lon))
+    sd = where_people_are(plain.sd_without_pins)
+    shared = np.outer(sd, sd) / 5 * np.exp(-cdist(centres_km, centres_km) / 8) + 0.05**2
+    shifts = np.random.default_rng(0).multivariate_normal(np.zeros(len(regions)), shared, count)
+
+    steps = np.linspace(-0.4, 0.4, 25)
+    table = [plain_sums(mesh, 10 ** (plain.log_pgv + step), methods, population) for step in steps]
+
+    def drawn(by_step):
+        totals = np.zeros((count, len(mesh.codes)))
+        for region, own_shifts, own_sums in zip(
+            regions, shifts.T, np.transpose(by_step)[regions], strict=True
+        ):
+            totals[:, region] = np.interp(own_shifts, steps, own_sums)
+        return totals
+
+    draws = {name: drawn([sums["exposure"][name] for sums in table]) for name in CLASS_LIMITS}
+    turns = np.arange(count)[:, None] % len(methods)
+    for level in ("destroyed", "partly_destroyed"):
+        by_method = [drawn([sums["damage"][method["slug"]][level] for sums in table]) for method in methods]
+        draws[level] = np.choose(turns, by_method)
+    return draws
