@@ -21,6 +21,17 @@ _HEARTBEAT_INTERVAL_S = 3
 _next_heartbeat_s: dict[str, float] = {}
 
 
+@signals.celeryd_init.connect
+def _keep_tanks_served(options: dict[str, Any], **_: Any) -> None:
+    """Workers that were set up with no `tanks` queue in mind rely on the survey worker for predictions."""
+    if "surveys" in (options.get("queues") or ()) and "tanks" not in (options.get("exclude_queues") or ()):
+        signals.celeryd_after_setup.connect(_add_the_tanks_queue)
+
+
+def _add_the_tanks_queue(instance: Any, **_: Any) -> None:
+    instance.app.amqp.queues.select_add("tanks")
+
+
 @signals.worker_init.connect
 def _warm_up_before_forking(sender: Any, **_: Any) -> None:
     """The pool's processes inherit the compiled kernels and the mapped mesh."""
@@ -32,8 +43,10 @@ def _warm_up_before_forking(sender: Any, **_: Any) -> None:
         if queues == {"mail"}:
             warm_up_mail()
             _give_way(10)  # reports come first
+        elif queues == {"tanks"}:
+            _give_way(10)
         elif queues == {"surveys"}:
-            _give_way(15)  # and mail second
+            _give_way(15)  # and mail and tanks second
         elif queues == {"slow"}:
             _give_way(19)
         else:

@@ -97,6 +97,7 @@ INSTALLED_APPS = [
     "hazard.tanks",
     "hazard.events",
     "hazard.inventory",
+    "hazard.runtime",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -192,7 +193,7 @@ CELERY_IMPORTS = ["hazard.events.drills.schedule", "hazard.gas.slow_tasks"]
 CELERY_TASK_ROUTES = {
     "hazard.alerts.*": {"queue": "mail"},
     "surveys.*": {"queue": "surveys"},
-    "hazard.tanks.*": {"queue": "surveys"},  # its tasks are short, and its worker makes no reports
+    "hazard.tanks.*": {"queue": "tanks"},
     "hazard.gas.slow_tasks.*": {"queue": "slow"},
     "jrisq.tasks.*": {"queue": "slow"},
 }

@@ -52,6 +52,10 @@ class Supervisor:
             "mail worker": [*worker, f"--hostname=mail-{self._worker_name}", "--queues=mail", "--pool=solo"],
             "survey worker": [
                 *worker, f"--hostname=surveys-{self._worker_name}", "--queues=surveys", "--pool=solo",
+                "--exclude-queues=tanks",
+            ],
+            "tank worker": [
+                *worker, f"--hostname=tanks-{self._worker_name}", "--queues=tanks", "--pool=solo",
             ],
             "slow worker": [
                 *worker, f"--hostname=slow-{self._worker_name}", "--queues=slow", "--concurrency=2",

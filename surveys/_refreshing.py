@@ -1,15 +1,16 @@
 """Brings matches, flags and aggregates up to date with responses, verdicts and reports."""
 
-import logging
+from datetime import datetime, timedelta
 
 import numpy as np
-from django.db import transaction
-from django.db.models import F, Q
+from django.db.models import F, Max, Q
+from django.db.models.functions import TruncHour
 from django.utils import timezone
 
 from hazard.events.models import Event, Kind
 from hazard.runtime.locks import try_lock
 from hazard.runtime.packing import pack_columns
+from hazard.runtime.sweeps import Sweep, Work
 
 from ._aggregation import aggregate
 from ._matching import could_be_about, match_responses
@@ -18,43 +19,52 @@ from ._table import load_table
 from .models import PendingChange, Response, Survey
 from .opening import open_period, opening_of
 
-_logger = logging.getLogger(__name__)
+_FOLLOWING = Work("surveys.following", "event {}")
+_MATCHING = Work("surveys.matching", "the hour from {:%Y-%m-%d %H:%M %Z}")
+_AGGREGATING = Work("surveys.aggregating", "event {}")
 
 
 def refresh_surveys() -> None:
     with try_lock("surveys") as is_alone:
         if not is_alone:
             return
-        with transaction.atomic():
-            _follow_events()
-            dated = PendingChange.objects.exclude(felt_at=None)
-            if changes := dict(dated.values_list("pk", "felt_at")):
-                match_responses(Q(felt_at__in=set(changes.values())))
-                dated.filter(pk__in=changes).update(felt_at=None)
-                PendingChange.objects.filter(event=None, felt_at=None).delete()
-        for event_id in set(PendingChange.objects.exclude(event=None).values_list("event", flat=True)):
-            try:
-                _refresh(event_id)
-            except Exception:  # it is tried again, and must not hold up the other events
-                _logger.exception("The responses to event %s could not be aggregated", event_id)
+        sweep = Sweep()
+        _follow_events(sweep)
+        # By the hour, since a flood has too many times for a transaction each.
+        dated = PendingChange.objects.exclude(felt_at=None).annotate(hour=TruncHour("felt_at"))
+        sweep.serve(_MATCHING, dict(dated.values_list("hour").annotate(Max("pk"))), _match_hour)
+        undated = PendingChange.objects.filter(felt_at=None).exclude(event=None)
+        sweep.serve(_AGGREGATING, dict(undated.values_list("event").annotate(Max("pk"))), _refresh)
 
 
-def _follow_events() -> None:
+def _follow_events(sweep: Sweep) -> None:
     """Asks the database, and not a signal, so that nothing is missed while this worker is down."""
     is_new = Q(survey=None, opened_at__gt=timezone.now() - open_period())
     is_changed = Q(revision__gt=F("survey__event_revision")) | Q(
         reported_revision__gt=F("survey__reported_revision")
     )
-    for event in Event.objects.filter(is_new | is_changed).defer("conditions"):
-        seen = {"event_revision": event.revision, "reported_revision": event.reported_revision}
-        if not Survey.objects.filter(event=event).update(**seen):
-            Survey.objects.create(event=event, **seen)
-        if event.kind == Kind.LIVE:
-            match_responses(could_be_about(event) | Q(event=event, felt_at__isnull=False))
-        PendingChange.objects.create(event=event)
+    events = {event.pk: event for event in Event.objects.filter(is_new | is_changed).defer("conditions")}
+    owed = {event.pk: (event.revision, event.reported_revision) for event in events.values()}
+    sweep.serve(_FOLLOWING, owed, lambda event_id: _follow(events[event_id]))
 
 
-@transaction.atomic
+def _follow(event: Event) -> None:
+    seen = {"event_revision": event.revision, "reported_revision": event.reported_revision}
+    if not Survey.objects.filter(event=event).update(**seen):
+        Survey.objects.create(event=event, **seen)
+    if event.kind == Kind.LIVE:
+        match_responses(could_be_about(event) | Q(event=event, felt_at__isnull=False))
+    PendingChange.objects.create(event=event)
+
+
+def _match_hour(start: datetime) -> None:
+    dated = PendingChange.objects.filter(felt_at__gte=start, felt_at__lt=start + timedelta(hours=1))
+    changes = dict(dated.values_list("pk", "felt_at"))
+    match_responses(Q(felt_at__in=set(changes.values())))
+    dated.filter(pk__in=changes).update(felt_at=None)
+    PendingChange.objects.filter(event=None, felt_at=None).delete()
+
+
 def _refresh(event_id: int) -> None:
     # Before the responses are read: whatever comes later leaves its own request behind.
     PendingChange.objects.filter(event=event_id, felt_at=None).delete()

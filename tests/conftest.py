@@ -25,6 +25,7 @@ from hazard.events.reports.publishing import (
 )
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.grid import grid_of
+from hazard.runtime.models import FailingItem
 from jrisq.installation import prepare_database
 from jrisq.mail_settings import smtp_settings
 from jrisq.services.postgres import Postgres
@@ -197,6 +198,55 @@ def act(admin_client):
         return client.post(f"/admin/{page}/", data, follow=True)
 
     return act
+
+
+class Faults:
+    """Makes one item's work fail, and watches the failure as an operator would."""
+
+    MESSAGE = "a private detail"
+
+    def __init__(self, client):
+        self._client, self._patches = client, pytest.MonkeyPatch()
+        self.tries = 0
+
+    def spoil(self, module, name, is_spoiled):
+        """The function does its work first, so that there is something to roll back."""
+        sound = getattr(module, name)
+
+        def spoiled(*arguments, **options):
+            result = sound(*arguments, **options)
+            if is_spoiled(*arguments, **options):
+                self.tries += 1
+                raise RuntimeError(self.MESSAGE)
+            return result
+
+        self._patches.setattr(module, name, spoiled)
+
+    def mend(self):
+        self._patches.undo()
+
+    def let_waits_pass(self):
+        FailingItem.objects.update(next_try_at=timezone.now())
+
+    def hold_waits(self):
+        """So that a slow machine does not outlast the first wait."""
+        FailingItem.objects.update(next_try_at=timezone.now() + timedelta(hours=1))
+
+    def shown(self):
+        """The public count of failing items by area, and their most tries."""
+        health, page = self._client.get("/healthz"), self._client.get("/status/").text
+        failing = health.json()["failing"]
+        shown = {area: (row["count"], row["most_attempts"]) for area, row in failing.items() if row["count"]}
+        assert ('id="failing"' in page) == bool(shown)
+        assert self.MESSAGE not in page + health.text
+        return shown
+
+
+@pytest.fixture
+def faults(db, client):
+    faults = Faults(client)
+    yield faults
+    faults.mend()
 
 
 @pytest.fixture

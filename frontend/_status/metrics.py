@@ -8,6 +8,11 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 _PERCENTILES = {"50": "median_s", "95": "p95_s", "100": "max_s"}
+_FAILING = (
+    ("failing_items", "Items whose last try raised an error", "count"),
+    ("failing_attempts", "The most failed tries of any of them", "most_attempts"),
+    ("failing_age_seconds", "Since the oldest of them first failed", "age_s"),
+)
 
 
 def as_metrics(status: dict[str, Any]) -> bytes:
@@ -31,6 +36,8 @@ class _Gauges(Collector):
         yield _by_queue("worker_silent_seconds", "Since a worker was last heard from", workers, "silent_s")
         yield _by_queue("queue_waiting", "Pieces of work that are owed", queues, "waiting")
         yield _by_queue("queue_age_seconds", "The age of the oldest of them", queues, "age_s")
+        for name, meaning, field in _FAILING:
+            yield _gauge(name, meaning, "work", {area: row[field] for area, row in status["failing"].items()})
         yield _single("feed_alive", "1 if the followed feed answers", feed.get("is_alive"))
         yield _single("feed_silent_seconds", "Since the feed last answered", feed.get("silent_s"))
         latencies_s = {rank: status["report_latency"][name] for rank, name in _PERCENTILES.items()}

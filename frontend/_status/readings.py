@@ -9,13 +9,17 @@ from django.db.models import Count, Max, Min, QuerySet
 from django.utils import timezone
 
 from hazard.alerts.models import Mail
+from hazard.alerts.outbox import unwritten_mail
 from hazard.events.feed.health import feed_health
 from hazard.events.models import Feed, FeedEntry, Heartbeat, Report, UnreportedRevision
 from hazard.events.reports import health
 from hazard.gas.live import incidents_awaiting_a_report
+from hazard.runtime.models import FailingItem
+from hazard.runtime.sweeps import area_of
 from surveys.models import PendingChange
 
 _LATEST_REPORTS, _RECENT = 100, timedelta(days=1)
+_AREAS = ("reports", "mail", "gas", "tanks", "surveys", "drills", "terms")
 
 
 def read_status() -> dict[str, Any]:
@@ -29,6 +33,7 @@ def read_status() -> dict[str, Any]:
             "workers": _workers(),
             "feed": _feed(),
             "queues": _queues(),
+            "failing": _failing(),
             "report_latency": _report_latency(),
         }
     except DatabaseError:
@@ -74,6 +79,23 @@ def _queues() -> dict[str, dict[str, Any]]:
 def _backlog(rows: QuerySet, since: str) -> dict[str, Any]:
     found = rows.aggregate(waiting=Count("*"), oldest=Min(since))
     return {"waiting": found["waiting"], "age_s": _age_s(found["oldest"]) or 0.0}
+
+
+def _failing() -> dict[str, dict[str, Any]]:
+    """Counts alone, because anyone may read them, and an item's name or its error can be private."""
+    counts = {"items": Count("*"), "most_attempts": Max("attempts", default=0)}
+    groups = {area: list[dict[str, Any]]() for area in _AREAS}
+    for group in FailingItem.objects.values("work").annotate(**counts, oldest=Min("since")):
+        groups.setdefault(area_of(group["work"]), []).append(group)
+    groups["mail"].append(unwritten_mail().aggregate(**counts, oldest=Min("created_at")))
+    return {
+        area: {
+            "count": sum(group["items"] for group in own),
+            "most_attempts": max((group["most_attempts"] for group in own), default=0),
+            "age_s": max((_age_s(group["oldest"]) or 0.0 for group in own), default=0.0),
+        }
+        for area, own in groups.items()
+    }
 
 
 def _report_latency() -> dict[str, Any]:

@@ -14,6 +14,9 @@ _WORK = {
     "gas": _("City gas"),
     "mail": _("E-mail alerts"),
     "surveys": _("Questionnaires"),
+    "tanks": _("Oil tanks"),
+    "drills": _("Drills"),
+    "terms": _("Station terms"),
     "slow": _("Background work"),
     "feed": _("JMA's feed"),
 }
@@ -45,10 +48,14 @@ def status_page(request: HttpRequest) -> HttpResponse:
         part: [(_WORK[name], row) for name, row in status.get(part, {}).items()]
         for part in ("workers", "queues")
     }
+    failing = [
+        (_WORK.get(area, area), row) for area, row in status.get("failing", {}).items() if row["count"]
+    ]
     context = {
         "status": status,
         "problem": _PROBLEMS.get(status["problem"]),
         "lacks_a_worker": any(not row["alive"] for _name, row in named["workers"]),
+        "failing": failing,
         "now": timezone.now(),
     }
     return shared_briefly(render(request, "frontend/status.html", context | named))

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 
-from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
@@ -14,11 +13,13 @@ from hazard.events.reports.published import PublishedReport, open_report
 from hazard.formats.jma import STATION_TELEGRAM
 from hazard.inventory.places import NATION
 from hazard.runtime.bulk import copy_rows
+from hazard.runtime.sweeps import Sweep, Work
 from hazard.science import scale
 
 from ._rules import UNKNOWN, Outline, Told, due_time, owed_kind, priority
 from .models import Mail, PlannedEvent, Subscription, present_thresholds
 
+_PLANNING = Work("mail.planning", "event {}")
 _COLUMNS = [
     "kind",
     "subscriber_id",
@@ -34,11 +35,12 @@ _COLUMNS = [
 def plan_changed_events() -> None:
     planned = PlannedEvent.objects.filter(status=F("event__status"), report=F("event__latest_report"))
     never_reported = PlannedEvent.objects.filter(status=F("event__status"), event__latest_report=None)
-    for event in Event.objects.with_headlines().exclude(pk__in=(planned | never_reported).values("pk")):
-        _plan(event)
+    changed = Event.objects.with_headlines().exclude(pk__in=(planned | never_reported).values("pk"))
+    events = {event.pk: event for event in changed}
+    owed = {event.pk: (event.status, event.latest_report_id) for event in events.values()}
+    Sweep().serve(_PLANNING, owed, lambda event_id: _plan(events[event_id]))
 
 
-@transaction.atomic
 def _plan(event: Event) -> None:
     """Whatever still waits is replaced, which is how a stale alert gives way to a newer one."""
     planned = PlannedEvent.objects.filter(event=event).first() or PlannedEvent(event=event)

@@ -12,8 +12,9 @@ from django.utils.translation import gettext_lazy as _
 
 from hazard.inventory.admin.base import EditedWithItsParent, LabelledFormSet, ReadOnly
 from hazard.inventory.places import areas_by_code, find_areas, why_not_found
+from hazard.runtime.sweeps import is_database_lost
 
-from .letters import write_letter
+from .letters import Letter, write_letter
 from .models import Mail, Subscriber, Subscription
 from .outbox import retry_now
 from .subscriptions import described, trim_waiting_mail
@@ -73,6 +74,16 @@ class SubscriberAdmin(admin.ModelAdmin):
         return "; ".join(f"{area}: {threshold}" for area, threshold in described(subscriber.thresholds()))
 
 
+def _letter_if_writable(mail: Mail) -> Letter | None:
+    """One bad mail must not take down the page that shows its error."""
+    try:
+        return write_letter(mail, mail.event)
+    except Exception as error:
+        if is_database_lost(error):
+            raise
+        return None
+
+
 @admin.register(Mail)
 class MailAdmin(ReadOnly, admin.ModelAdmin):
     list_display = ["subject", "address", "state", "created_at", "error"]
@@ -92,11 +103,13 @@ class MailAdmin(ReadOnly, admin.ModelAdmin):
 
     @admin.display(description=_("subject"))
     def subject(self, mail: Mail) -> str:
-        return write_letter(mail, mail.event).subject
+        letter = _letter_if_writable(mail)
+        return letter.subject if letter else str(_("This mail cannot be written."))
 
     @admin.display(description=_("text"))
     def text(self, mail: Mail) -> str:
-        lines = write_letter(mail, mail.event).body.splitlines()
+        letter = _letter_if_writable(mail)
+        lines = letter.body.splitlines() if letter else []
         line = '<a href="{0}">{0}</a>\n'
         html = [
             format_html(line if text.startswith(settings.JRISQ_SITE_URL) else "{}\n", text) for text in lines

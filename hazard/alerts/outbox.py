@@ -19,6 +19,7 @@ from hazard.inventory.datasets import current_dataset
 from hazard.inventory.grid import grid_of
 from hazard.inventory.places import areas_by_code
 from hazard.runtime.locks import try_lock
+from hazard.runtime.sweeps import describe, is_database_lost, wait_after
 
 from ._planning import plan_changed_events
 from ._rules import notice_priority
@@ -31,6 +32,8 @@ _logger = logging.getLogger(__name__)
 _ROUND_S, _ROUND_MAILS = 2.0, 1000  # after which newer reports get their turn
 _LONGEST_WAITS_S = {Failure.OUTAGE: 15, Failure.DEFERRED: 300}
 _DEFERRED_FOR_AT_MOST = timedelta(days=2)
+_UNWRITTEN = "Cannot be written: "
+_LAST_PRIORITY = 32767
 
 
 class _Message(EmailMessage):
@@ -73,6 +76,11 @@ def retry_now(mails: QuerySet) -> int:
     return unsent.update(state=Mail.State.PENDING, due_at=timezone.now(), sent_at=None)
 
 
+def unwritten_mail() -> QuerySet:
+    """Waiting mail whose words could not be made at the last try."""
+    return Mail.objects.filter(state=Mail.State.PENDING, error__startswith=_UNWRITTEN)
+
+
 def warm_up() -> None:
     """Does before the first earthquake what would otherwise delay its first mail."""
     reverse("frontend:home")  # imports every view
@@ -95,9 +103,10 @@ def _send(mails: list[Mail]) -> None:
         for mail in mails:
             try:
                 in_flight[courier.submit(_message(mail, events.get(mail.event_id)))] = mail
-            except (KeyError, ValueError, TypeError) as error:  # one such mail must not block the rest
-                _logger.exception("Mail %s cannot be written", mail.pk)
-                _record_failure(mail, error)
+            except Exception as error:
+                _put_off_unwritten(mail, error)
+                if time.monotonic() > deadline:
+                    break
             if len(in_flight) >= 2 * settings.JRISQ_SMTP_CONNECTIONS:
                 is_up = _record(wait(in_flight, return_when=FIRST_COMPLETED).done, in_flight)
                 if not is_up or time.monotonic() > deadline:
@@ -115,6 +124,19 @@ def _message(mail: Mail, event: Event | None) -> EmailMessage:
         headers["List-Unsubscribe"] = f"<{link_for(mail.subscriber, 'unsubscribe')}>"
         headers["List-Unsubscribe-Post"] = "List-Unsubscribe=One-Click"
     return _Message(*write_letter(mail, event), to=[mail.recipient.email], headers=headers)
+
+
+def _put_off_unwritten(mail: Mail, error: Exception) -> None:
+    """It goes behind all other mail, because one bad report can spoil thousands that are all due again."""
+    if is_database_lost(error):
+        raise error
+    _logger.error("Mail %s cannot be written, and will be tried again", mail.pk, exc_info=error)
+    Mail.objects.filter(pk=mail.pk).update(
+        attempts=F("attempts") + 1,
+        error=_UNWRITTEN + describe(error),
+        due_at=timezone.now() + wait_after(mail.attempts),
+        priority=_LAST_PRIORITY,
+    )
 
 
 def _record(done: Iterable[Future], in_flight: dict[Future, Mail]) -> bool:

@@ -1,1 +1,1 @@
-"""Plumbing that knows no earthquake: locks, packing, queueing, HTTP, SQL in bulk, and limits on requests."""
+"""Plumbing that knows no earthquake: locks, packing, queueing, sweeps, HTTP, bulk SQL and request limits."""

@@ -1,3 +1,5 @@
+"""These run on the `tanks` queue, whose worker does nothing else."""
+
 from celery import shared_task
 
 from hazard.runtime.locks import try_lock

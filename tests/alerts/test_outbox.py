@@ -6,9 +6,10 @@ from aiosmtpd.smtp import AuthResult
 from django.core.exceptions import ImproperlyConfigured
 from django.db import connection
 
+from hazard.alerts import _planning, admin, outbox
 from hazard.alerts.models import Mail
 from jrisq.mail_settings import smtp_settings
-from tests.cast import SENDAI, shock, telegram
+from tests.cast import KUMAMOTO, SENDAI, shock, telegram
 from tests.smtp import SmtpServer
 
 A, B, C = "a@example.org", "b@example.org", "c@example.org"
@@ -130,3 +131,40 @@ def test_the_scheme_chooses_the_port_and_the_encryption():
     chosen = [smtp_settings(f"{scheme}://x") for scheme in ("smtp", "smtp+starttls", "smtps")]
     ways = [(s["EMAIL_PORT"], s["EMAIL_USE_TLS"], s["EMAIL_USE_SSL"]) for s in chosen]
     assert ways == [(25, False, False), (587, True, False), (465, False, True)]
+
+
+def test_an_event_that_cannot_be_planned_holds_up_no_other_alert(api, subscribe, dispatch, faults):
+    subscribe(A, {"04": "4"})
+    subscribe(B, {"43": "4"})
+    api.post(shock(SENDAI, 6))
+    (spoiled,) = api.post(shock(KUMAMOTO, 6, after_s=86400, prefix="K"))["events"]
+    faults.spoil(_planning, "_plan", lambda event: event.pk == spoiled)
+    (subject,) = dispatch()
+    assert "Miyagi" in subject
+    assert faults.shown() == {"mail": (1, 1)}
+    faults.hold_waits()
+    api.post(shock(KUMAMOTO, 6.2, after_s=86400, prefix="L"))  # a newer report is tried at once
+    assert (dispatch(), faults.shown()) == ([], {"mail": (1, 2)})
+    faults.mend()
+    faults.let_waits_pass()
+    (subject,) = dispatch()
+    assert "First alert: Kumamoto" in subject
+    assert faults.shown() == {}
+
+
+def test_a_mail_that_cannot_be_written_goes_last_and_is_not_given_up(
+    api, admin_client, smtp, subscribe, dispatch, faults
+):
+    subscribe(A, {"": "4"})
+    subscribe(B, {"": "4"})
+    api.post(telegram())
+    for module in (outbox, admin):
+        faults.spoil(module, "write_letter", lambda mail, _: mail.subscriber.email == A)
+    dispatch()
+    assert [len(smtp.to(address)) for address in (A, B)] == [0, 1]
+    assert faults.shown() == {"mail": (1, 1)}
+    assert Mail.objects.latest("priority").subscriber.email == A
+    assert faults.MESSAGE in admin_client.get("/admin/alerts/mail/").text
+    faults.mend()
+    dispatch(waited=True)
+    assert ([len(smtp.to(address)) for address in (A, B)], faults.shown()) == ([1, 1], {})

@@ -1,7 +1,9 @@
 import json
+import re
 from datetime import timedelta
 
 import pytest
+from django.contrib.auth.models import Permission, User
 from django.db import OperationalError, connection
 from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
@@ -10,6 +12,7 @@ from hazard.alerts.outbox import queue_notice
 from hazard.events.intake import interventions
 from hazard.events.models import Event, Feed, Heartbeat, Report, UnreportedRevision
 from hazard.events.reports import health
+from hazard.runtime.sweeps import Work
 from tests.cast import SENDAI, shock
 
 
@@ -139,3 +142,29 @@ def test_what_a_proxy_may_share_is_the_same_for_a_superuser_and_a_stranger(clien
         assert not page.cookies
     for path in ("/m/?reader=x", "/m/?find=980-0811"):
         assert "no-store" in client.get(path)["Cache-Control"]
+
+
+def test_failing_items_are_counted_in_public_and_named_only_to_staff(client, admin_client, act, working):
+    assert gauges(client)["failing_items", "tanks"] == 0
+    work = Work("tanks.predicting", "secret tank {}")
+    for key in (1, 1, 1, 2):
+        work.record_failure(key, ValueError("<b>secret level</b>"))
+    work.failing().update(since=ago(600), next_try_at=ago(-60))
+    found = gauges(client)
+    assert (found["failing_items", "tanks"], found["failing_attempts", "tanks"], found["ready",]) == (2, 3, 1)
+    assert found["failing_age_seconds", "tanks"] == pytest.approx(600, abs=60)
+    for path in ("/healthz", "/metrics", "/status/"):
+        assert not re.search("secret (tank|level)", client.get(path).text)
+    assert "処理に失敗した項目があり" in client.get("/status/?lang=ja").text
+    listed = admin_client.get("/admin/runtime/failingitem/").text
+    assert "secret tank 2" in listed
+    assert "ValueError: &lt;b&gt;secret level" in listed
+
+    reader = User.objects.create(username="reader", is_staff=True)
+    reader.user_permissions.add(Permission.objects.get(codename="view_failingitem"))
+    client.force_login(reader)
+    due = work.failing().filter(next_try_at__lt=ago(-10))
+    act("runtime/failingitem", "retry", *work.failing(), client=client)
+    assert not due.exists()
+    act("runtime/failingitem", "retry", work.failing().get(item="secret tank 2"))
+    assert due.get().item == "secret tank 2"

@@ -10,9 +10,10 @@ from django.utils import timezone
 
 from hazard.alerts.models import Mail
 from hazard.events.intake import interventions
-from hazard.events.models import Event
-from hazard.gas import live
-from hazard.gas.models import Block, Factor, Incident, Regulator, Watcher
+from hazard.events.models import Drill, Event
+from hazard.gas import live, tasks
+from hazard.gas.live import _drill, _following, _reporting
+from hazard.gas.models import Batch, Block, Factor, Incident, Regulator, Watcher
 from hazard.gas.network import current_network, generate_network
 from hazard.inventory.methods import as_method, export_enabled_methods
 from hazard.science import fine_mesh
@@ -274,3 +275,40 @@ def test_a_stronger_intensity_report_is_followed_when_sensors_cover_every_cell(g
     Incident.objects.update(revised_at=F("revised_at") - timedelta(seconds=5))
     gas.catch_up()
     assert (gas.advice()["A"], gas.blocks()["A"]["reason"]) == ("review", "intensity")
+
+
+def test_an_event_that_cannot_be_followed_holds_up_no_other_advice(gas, api, faults):
+    (spoiled,) = api.post(shock(TOKYO, 6))["events"]
+    (sound,) = api.post(shock(TOKYO, 6, after_s=86400))["events"]
+    faults.spoil(_following, "_follow", lambda event, _: event.pk == spoiled)
+    gas.catch_up()
+    advised = Incident.objects.exclude(latest_report=None).values_list("event", flat=True)
+    assert (set(advised.all()), faults.shown()) == ({sound}, {"gas": (1, 1)})
+    faults.mend()
+    faults.let_waits_pass()
+    gas.catch_up()
+    assert (set(advised.all()), faults.shown()) == ({sound, spoiled}, {})
+
+
+def test_a_failing_report_is_asked_for_only_when_it_is_due(gas, faults, monkeypatch):
+    monkeypatch.setattr(tasks, "request_report", tasks.make_report)
+    faults.spoil(_reporting, "notify", lambda *_: True)
+    gas.send([{"regulator": "A0", "si": 70}])
+    Incident.objects.update(revised_at=gas.now)
+    tasks.sweep()
+    faults.hold_waits()
+    tasks.sweep()
+    assert faults.shown() == {"gas": (1, 1)}
+    faults.mend()
+    faults.let_waits_pass()
+    tasks.sweep()
+    assert (gas.latest()["number"], faults.shown()) == (1, {})
+
+
+def test_a_failing_drill_silences_no_other_drills_sensors(network, faults):
+    spoiled, sound = live.start_drill(), live.start_drill()
+    Drill.objects.update(steps_played=len(_drill.steps_of(sound, sound.started_at)))
+    faults.spoil(_drill, "ingest", lambda _, stream, __: stream.name == spoiled.stream)
+    live.play_drills(network)
+    assert set(Batch.objects.values_list("stream", flat=True)) == {sound.stream}
+    assert faults.shown() == {"gas": (1, 1)}

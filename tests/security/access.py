@@ -190,6 +190,7 @@ ADMIN_MODELS = {
     "inventory/fragilitymethod": "add change delete",
     "inventory/methodversion": "",
     "inventory/municipality": "",
+    "runtime/failingitem": "",
     "surveys/question": "add change delete",
     "surveys/questionnaireversion": "",
     "surveys/response": "change delete",

@@ -22,6 +22,10 @@ def test_a_backup_is_restored_whole_with_its_key_and_a_damaged_one_is_refused(co
     with psycopg.connect(source, autocommit=True) as server:
         for table in ("inventory_meshblock", "inventory_postalcode"):
             server.execute(f"DELETE FROM {table} WHERE ctid NOT IN (SELECT ctid FROM {table} LIMIT 50)")
+        server.execute(
+            "INSERT INTO runtime_failingitem (work, item, version, attempts, since, next_try_at, error) "
+            "VALUES ('mail.planning', 'event 1', '', 3, now(), now(), 'KeyError')"
+        )
         server.execute("CREATE DATABASE restored")
     installation = Installation(tmp_path / "home", DATABASE_URL=source)
     (folder := tmp_path / "back ups").mkdir()

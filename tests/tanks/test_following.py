@@ -10,7 +10,7 @@ from hazard.events.intake.interventions import reinstate, withdraw
 from hazard.events.models import Batch, Event
 from hazard.events.readings.streams import Stream
 from hazard.formats.messages import read_message
-from hazard.tanks.live import follow_telegrams
+from hazard.tanks.live import _following, follow_telegrams
 from hazard.tanks.loading import generate_demo_tanks
 from hazard.tanks.models import Earthquake, Prediction, Site, Subscription, Tank
 from tests.cast import STATIONS
@@ -60,9 +60,9 @@ def test_a_distant_earthquake_that_opens_no_event_is_predicted_and_mailed_once(s
     assert "several times higher" in letter["body"]
 
 
-def test_an_idle_sweep_is_one_query(subscription, django_assert_num_queries):
+def test_an_idle_sweep_is_two_queries(subscription, django_assert_num_queries):
     receive(off_tokachi(STATIONS))
-    with django_assert_num_queries(1):
+    with django_assert_num_queries(2):
         follow_telegrams()
 
 
@@ -228,3 +228,31 @@ def test_a_revision_keeps_the_levels_and_an_old_one_is_a_caution(subscription):
     first, second = (each.outcome()["tanks"][0] for each in Prediction.objects.order_by("number"))
     assert (second["level_m"], second["verdict"]) == (first["level_m"], "overflow")
     assert "level_old" in second["cautions"]
+
+
+def test_ten_failing_earthquakes_starve_no_other_and_are_predicted_once_mended(subscription, faults):
+    faults.spoil(_following, "publish", lambda _, hypocentre: hypocentre.magnitude == 7)
+    later = [
+        off_tokachi(magnitude="7.0", event_id=f"bad {day}", origin=f"2024-04-{day}T12:00:00+09:00")
+        for day in range(10, 20)
+    ]
+    receive(off_tokachi(), *later)
+    assert (Earthquake.objects.count(), faults.shown()) == (0, {"tanks": (10, 1)})
+    faults.let_waits_pass()
+    follow_telegrams()
+    assert (Prediction.objects.count(), subjects()) == (1, ["Overflows"])
+    faults.mend()
+    faults.let_waits_pass()
+    for _ in later:
+        follow_telegrams()
+    assert (Prediction.objects.count(), faults.shown()) == (11, {})
+
+
+def test_a_revised_hypocentre_does_not_wait_for_the_failed_ones_turn(subscription, faults):
+    faults.spoil(_following, "publish", lambda _, hypocentre: hypocentre.magnitude == 7)
+    receive(off_tokachi(magnitude="7.0"))
+    faults.hold_waits()
+    follow_telegrams()
+    assert faults.tries == 1
+    receive(off_tokachi(serial=2))
+    assert (subjects(), faults.shown()) == (["Overflows"], {})

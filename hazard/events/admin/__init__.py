@@ -1,3 +1,11 @@
-"""The admin pages of events, stations, tokens and drills."""
+"""The admin pages of events, stations, tokens, drills and failing work."""
 
-from . import _drills, _events, _feeds, _stations, _surveyed_damage, _tokens_and_trigger  # noqa: F401  (they register themselves)
+from . import (  # noqa: F401  (they register themselves)
+    _drills,
+    _events,
+    _failing_items,
+    _feeds,
+    _stations,
+    _surveyed_damage,
+    _tokens_and_trigger,
+)

@@ -13,10 +13,15 @@ from kombu.exceptions import OperationalError
 from ..models import Heartbeat, UnreportedRevision
 
 REPORT_QUEUE = "celery"
-QUEUES = (REPORT_QUEUE, "mail", "surveys", "slow")
+QUEUES = (REPORT_QUEUE, "mail", "surveys", "slow", "tanks")
 
 _SILENT_AFTER = timedelta(seconds=15)
-_BUSY_FOR = {"mail": timedelta(seconds=60), "surveys": timedelta(seconds=60), "slow": timedelta(minutes=10)}
+_BUSY_FOR = {
+    "mail": timedelta(seconds=60),
+    "surveys": timedelta(seconds=60),
+    "slow": timedelta(minutes=10),
+    "tanks": timedelta(seconds=60),
+}
 _OVERDUE_AFTER = timedelta(seconds=30)
 # A crash of the whole machine leaves heartbeats that look fresh.
 _DATABASE_STARTED_AT = Func(function="pg_postmaster_start_time", output_field=DateTimeField())

@@ -3,17 +3,36 @@
 `awaiting` is a query for those that are.
 """
 
+from collections.abc import Callable
 from datetime import timedelta
 
 from django.db.models import Max, Model, QuerySet
 from django.utils import timezone
 
+from hazard.runtime.sweeps import Sweep, Work
+
 _OVERDUE = timedelta(seconds=2)
 
 
-def overdue_ids(awaiting: QuerySet) -> QuerySet:
-    """Of those whose task may have been lost."""
-    return awaiting.filter(revised_at__lt=timezone.now() - _OVERDUE).values_list("pk", flat=True)
+def overdue_ids(awaiting: QuerySet, work: Work, sweep: Sweep) -> list[int]:
+    """Of those whose task may have been lost, or has failed and is due again."""
+    revised_at = dict(awaiting.values_list("pk", "revised_at"))
+    overdue_before = timezone.now() - _OVERDUE
+    return [pk for pk in sweep.due(work, dict.fromkeys(revised_at)) if revised_at[pk] < overdue_before]
+
+
+def try_to_publish(work: Work, subject_id: int, publish: Callable[[int], Model | None]) -> None:
+    """Records a report that fails, so that the sweep asks for it less and less often.
+
+    It looks for no earlier failure first. So new data are tried at once, and no report waits for a query.
+    """
+    try:
+        report = publish(subject_id)
+    except Exception as error:
+        work.record_failure(subject_id, error)
+    else:
+        if report:
+            work.forget(subject_id)
 
 
 def claim_report_number(awaiting: QuerySet, subject: Model) -> int | None:

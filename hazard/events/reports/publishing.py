@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from hazard.formats.records import Message, Reading
 from hazard.inventory.datasets import current_dataset
+from hazard.runtime.sweeps import Sweep, Work
 
 from ..estimation.conditions import current_conditions
 from ..estimation.estimates import compute_estimate
@@ -20,6 +21,8 @@ from ..readings.streams import lock_stream
 from ..signals import event_status_changed, report_published
 from .feedback import feedback_of
 from .owed import claim_report_number
+
+_FINALISING = Work("reports.finalising", "event {}")
 
 
 def events_awaiting_a_report() -> QuerySet:
@@ -64,21 +67,22 @@ def _settle_revisions(event: Event) -> float | None:
     return since and max((timezone.now() - since).total_seconds(), 0)
 
 
-def finalise_quiet_events() -> None:
+def finalise_quiet_events(sweep: Sweep | None = None) -> None:
     quiet = Event.objects.filter(
         status=Event.Status.ACTIVE,
         revision=F("reported_revision"),
         revised_at__lt=timezone.now() - timedelta(seconds=current_trigger().quiet_period_s),
     )
-    for event in quiet:
-        with transaction.atomic():
-            if not quiet.filter(pk=event.pk).update(status=Event.Status.FINAL):
-                continue
-            Report.objects.filter(pk__in=Event.objects.filter(pk=event.pk).values("latest_report")).update(
-                was_final=True
-            )
-        event.status = Event.Status.FINAL
-        event_status_changed.send_robust(Event, event=event)
+    owed = dict(quiet.values_list("pk", "revision"))
+    (sweep or Sweep()).serve(_FINALISING, owed, lambda event_id: _finalise(quiet, event_id))
+
+
+def _finalise(quiet: QuerySet, event_id: int) -> None:
+    if not quiet.filter(pk=event_id).update(status=Event.Status.FINAL):  # news has just come
+        return
+    event = Event.objects.get(pk=event_id)
+    Report.objects.filter(pk=event.latest_report_id).update(was_final=True)
+    transaction.on_commit(lambda: event_status_changed.send_robust(Event, event=event))
 
 
 def warm_up() -> None:

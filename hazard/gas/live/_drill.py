@@ -3,7 +3,6 @@
 from datetime import datetime, timedelta
 
 import numpy as np
-from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -12,6 +11,7 @@ from hazard.events.drills.schedule import scenario_of, steps_of
 from hazard.events.models import Drill
 from hazard.events.readings.streams import Stream
 from hazard.formats.gas import SensorReading
+from hazard.runtime.sweeps import Sweep, Work
 from hazard.science import si_midorikawa
 from hazard.science.geometry import distance_km
 from hazard.science.grouping import S_WAVE_KM_S
@@ -24,6 +24,7 @@ from ._surface_si import surface_si_cm_s
 
 TOKYO = Scenario(35.55, 139.78, 30.0, 6.6, "interplate")
 
+_PLAYING = Work("gas.drills", "drill {}")
 _BATCHES_AT_S = (16, 24, 32, 40, 48)  # before the drill's hypocentre comes
 _PLAYED_WITHIN = timedelta(minutes=15)
 _SCATTER_LOG10, _PGA_PER_SI, _SILENT_SHARE = 0.07, 10, 0.02
@@ -66,24 +67,24 @@ def drill_readings(
     ]  # fmt: skip
 
 
-def play_drills(network: Network) -> None:
+def play_drills(network: Network, sweep: Sweep | None = None) -> None:
     """Any drill that shakes the network sets off its sensors too, in step with the drill's own stations."""
-    for drill in Drill.objects.filter(started_at__gt=timezone.now() - _PLAYED_WITHIN, steps_played__gt=0):
-        sent = Batch.objects.filter(stream=drill.stream)
-        if sent.count() >= len(_BATCHES_AT_S):
-            continue
-        readings = drill_readings(network, drill.started_at.replace(microsecond=0), scenario_of(drill))
-        if len(readings) < len(_BATCHES_AT_S):
-            continue
-        reached_s, size = (
-            steps_of(drill, drill.started_at)[drill.steps_played - 1].at_s,
-            len(readings) / len(_BATCHES_AT_S),
-        )
-        with transaction.atomic():
-            lock_stream(drill.stream)
-            for number in range(sent.count(), sum(at_s <= reached_s for at_s in _BATCHES_AT_S)):
-                ingest(
-                    readings[round(number * size) : round((number + 1) * size)],
-                    Stream(drill.stream, "drill"),
-                    "drill",
-                )
+    drills = Drill.objects.filter(
+        started_at__gt=timezone.now() - _PLAYED_WITHIN, steps_played__gt=0
+    ).in_bulk()
+    (sweep or Sweep()).serve(_PLAYING, dict.fromkeys(drills), lambda pk: _play(drills[pk], network))
+
+
+def _play(drill: Drill, network: Network) -> None:
+    sent = Batch.objects.filter(stream=drill.stream)
+    if sent.count() >= len(_BATCHES_AT_S):
+        return
+    readings = drill_readings(network, drill.started_at.replace(microsecond=0), scenario_of(drill))
+    if len(readings) < len(_BATCHES_AT_S):
+        return
+    reached_s = steps_of(drill, drill.started_at)[drill.steps_played - 1].at_s
+    size = len(readings) / len(_BATCHES_AT_S)
+    lock_stream(drill.stream)
+    for number in range(sent.count(), sum(at_s <= reached_s for at_s in _BATCHES_AT_S)):
+        batch = readings[round(number * size) : round((number + 1) * size)]
+        ingest(batch, Stream(drill.stream, "drill"), "drill")

@@ -4,13 +4,13 @@ from datetime import timedelta
 from typing import Any
 
 import numpy as np
-from django.db import transaction
 from django.db.models import F, Q
 from django.utils import timezone
 
 from hazard.events.models import STANDING, Event
 from hazard.events.readings.streams import Stream
 from hazard.events.reports.published import open_report
+from hazard.runtime.sweeps import Sweep, Work
 from hazard.science import fine_mesh
 
 from ..models import FollowedEvent, Incident
@@ -19,24 +19,28 @@ from ._evidence import SHAKEN_FROM_SI_CM_S
 from ._ingestion import incident_at, incidents_near, lock_stream, revise
 from ._surface_si import surface_si_cm_s
 
+_FOLLOWING = Work("gas.following", "event {}")
 _OPENS_FROM_SI_CM_S = 5.0  # about intensity 3.6
 _FOLLOWED_FOR, _SAME_SHOCK = timedelta(hours=6), timedelta(minutes=3)
 _BETWEEN_REPORTS = timedelta(seconds=4)  # intensity reports come faster, and need the same workers
 _CELLS_SAMPLED = 2000
 
 
-def follow_events(network: Network) -> None:
+def follow_events(network: Network, sweep: Sweep | None = None) -> None:
     """It compares what is stored, and listens to no signal, so it misses nothing while it is down."""
     is_followed = Q(
         followed_for_gas__report_number=F("latest_report__number"), followed_for_gas__status=F("status")
     )
     recent = Event.objects.filter(revised_at__gt=timezone.now() - _FOLLOWED_FOR, latest_report__isnull=False)
-    for event_id, stream in (
-        recent.exclude(pk__in=recent.filter(is_followed)).order_by("pk").values_list("pk", "stream")
-    ):
-        with transaction.atomic():
-            lock_stream(stream)
-            _follow(Event.objects.with_headlines().get(pk=event_id), network)
+    changed = recent.exclude(pk__in=recent.filter(is_followed)).order_by("pk")
+    rows = {row.pk: row for row in changed.values_list("pk", "stream", "status", "latest_report", named=True)}
+
+    def follow(event_id: int) -> None:
+        lock_stream(rows[event_id].stream)
+        _follow(Event.objects.with_headlines().get(pk=event_id), network)
+
+    owed = {row.pk: (row.status, row.latest_report) for row in rows.values()}
+    (sweep or Sweep()).serve(_FOLLOWING, owed, follow)
 
 
 def _follow(event: Event, network: Network) -> None:

@@ -1,10 +1,9 @@
 """Follows telegrams: every hypocentre comes in one, whether or not it opens an event."""
 
-import logging
 from collections.abc import Sequence
 from datetime import timedelta
+from typing import NamedTuple
 
-from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import F, QuerySet, TextField, Value
 from django.db.models.functions import Coalesce, Concat
 from django.utils import timezone
@@ -15,17 +14,23 @@ from hazard.events.readings.store import head_of
 from hazard.events.readings.streams import kind_of
 from hazard.events.readings.telegram_rules import is_cancelled
 from hazard.formats.records import Hypocentre
+from hazard.runtime.sweeps import Sweep, Work
 from hazard.science.sloshing import LOWEST_MAGNITUDE
 
 from ..models import Earthquake, FollowedTelegram, Told
 from ._notices import notify
 from ._publishing import publish
 
-_logger = logging.getLogger(__name__)
+_PREDICTING = Work("tanks.predicting", "earthquake {0.jma_event_id} ({0.stream})")
 _TELEGRAMS_WATCHED = 1000  # the latest, so that a sweep costs the same after years
 _EARTHQUAKES_PER_SWEEP = 10
 _PREDICTED_WITHIN = timedelta(days=1)  # of its arrival: later, the levels have moved on
 _MAILED_WITHIN, _NEWS_FOR = timedelta(hours=1), timedelta(minutes=90)
+
+
+class _EarthquakeKey(NamedTuple):
+    stream: str
+    jma_event_id: str
 
 
 def follow_telegrams() -> None:
@@ -36,14 +41,11 @@ def follow_telegrams() -> None:
     changed = watched.alias(seen=Coalesce("for_tanks__state", Value(""), output_field=TextField())).exclude(
         seen=F("state")
     )
-    keys = dict.fromkeys(changed.order_by("-pk").values_list("batch__stream", "jma_event_id"))
-    for stream, jma_event_id in list(keys)[:_EARTHQUAKES_PER_SWEEP]:
-        try:
-            _follow(stream, jma_event_id)
-        except (InterfaceError, OperationalError):
-            raise
-        except Exception:  # one earthquake's fault must not silence the others
-            _logger.exception("The tanks have no prediction for telegram %s", jma_event_id)
+    rows = changed.order_by("-pk").values_list("batch__stream", "jma_event_id", "pk", "state")
+    owed: dict[_EarthquakeKey, dict[int, str]] = {}
+    for stream, jma_event_id, telegram_id, state in rows:
+        owed.setdefault(_EarthquakeKey(stream, jma_event_id), {})[telegram_id] = state
+    Sweep().serve(_PREDICTING, owed, _follow, at_most=_EARTHQUAKES_PER_SWEEP)
 
 
 def _with_state(telegrams: QuerySet) -> QuerySet:
@@ -52,9 +54,8 @@ def _with_state(telegrams: QuerySet) -> QuerySet:
     return telegrams.annotate(state=Concat(*parts, output_field=TextField()))
 
 
-@transaction.atomic
-def _follow(stream: str, jma_event_id: str) -> None:
-    own = Telegram.objects.filter(batch__stream=stream, jma_event_id=jma_event_id)
+def _follow(key: _EarthquakeKey) -> None:
+    own = Telegram.objects.filter(batch__stream=key.stream, jma_event_id=key.jma_event_id)
     telegrams = list(_with_state(own).select_related("batch", "event").defer("readings", "batch__content"))
     if not telegrams:  # they have just been renamed
         return
@@ -62,7 +63,7 @@ def _follow(stream: str, jma_event_id: str) -> None:
     hypocentre, status = _what_stands(telegrams, event)
     earthquake = _known_earthquake(telegrams)
     if not earthquake and hypocentre and _is_worth_predicting(hypocentre, event, telegrams):
-        earthquake = Earthquake.objects.create(kind=kind_of(stream))
+        earthquake = Earthquake.objects.create(kind=kind_of(key.stream))
     if earthquake:
         earthquake.event, earthquake.status = event, status
         if hypocentre:

@@ -3,6 +3,7 @@ import re
 import pytest
 
 from hazard.alerts.models import Subscriber
+from hazard.events.drills import schedule
 from hazard.events.drills.schedule import play_due_steps
 from hazard.events.models import Drill, Event, IngestToken, Station
 from hazard.science.geometry import distance_km
@@ -174,3 +175,16 @@ def test_an_address_is_subscribed_once_however_its_case_is_written(admin_client)
         f"subscriptions-{k}": v for k, v in areas.items()
     }
     assert "already subscribed" in admin_client.post("/admin/alerts/subscriber/add/", fields).text
+
+
+def test_a_failing_drill_holds_up_no_other_and_is_forgotten_once_stopped(admin_client, act, faults):
+    for _ in range(2):
+        admin_client.post("/admin/events/drill/add/", DRILL)
+    spoiled, sound = Drill.objects.order_by("pk")
+    faults.spoil(schedule, "ingest", lambda _, stream, sender: stream.name == spoiled.stream)
+    Drill.objects.update(speed=10**6)
+    play_due_steps()
+    assert (Event.objects.get().stream, faults.shown()) == (sound.stream, {"drills": (1, 1)})
+    act("events/drill", "stop", spoiled)
+    play_due_steps()
+    assert faults.shown() == {}

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hazard.events.drills.playback import Step, play
-from hazard.events.estimation.terms import learn_from_final_events
+from hazard.events.estimation.terms import _learning, learn_from_final_events
 from hazard.events.models import TermSet
 from hazard.events.readings.placement import place_readings
 from hazard.formats.history import read_history, read_hypocentres
@@ -171,3 +171,16 @@ def test_the_targets_hold_on_iburi_and_suruga_bay(command, reference):
     assert 0.85 < refined["coverage"] < 0.95
     *early, final = (step["refined"]["5-"] for step in found["earthquakes"]["2009-08-11 05:07"]["early"])
     assert final / 2 < min(early) < max(early) < final * 1.2
+
+
+def test_an_event_that_cannot_be_learned_from_holds_up_no_other(api, go_quiet, faults):
+    (spoiled,) = api.post(earthquake(1))["events"]
+    api.post(earthquake(2))
+    go_quiet()
+    faults.spoil(_learning, "event_messages", lambda event: event.pk == spoiled)
+    learn_from_final_events()
+    assert (TermSet.objects.get().earthquake_count, faults.shown()) == (1, {"terms": (1, 1)})
+    faults.mend()
+    faults.let_waits_pass()
+    learn_from_final_events()
+    assert (TermSet.objects.get(is_current=True).earthquake_count, faults.shown()) == (2, {})

@@ -3,6 +3,7 @@
 from ._book import Book, mapped_amplification
 from ._learning import (
     FEWEST_STATIONS,
+    LEARNING,
     Calibration,
     add_earthquakes,
     calibrate,
@@ -14,6 +15,7 @@ from ._versions import current_terms_version, pinned_terms, roll_back_terms
 
 __all__ = [
     "FEWEST_STATIONS",
+    "LEARNING",
     "Book",
     "Calibration",
     "add_earthquakes",

@@ -12,6 +12,7 @@ from hazard.formats.records import Reading
 from hazard.formats.station_lists import ListedStation
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.grid import Grid, grid_of
+from hazard.runtime.sweeps import Sweep, Work
 from hazard.science import station_terms
 from hazard.science.geometry import positions_km
 
@@ -25,6 +26,7 @@ from ._book import Book, mapped_amplification
 from ._versions import current_terms_version, lock_terms, read_book, save_book
 
 FEWEST_STATIONS = 20
+LEARNING = Work("terms.learning", "event {}")
 
 _EVENTS_AT_ONCE = 5  # a report may be waiting for this worker
 
@@ -71,17 +73,19 @@ def calibrate(
     return Calibration(len(new), known, small, sum(map(bool, book.earthquakes)), book.name.count(""), version)
 
 
-@transaction.atomic
 def learn_from_final_events() -> None:
     """Real ones only, each once, so that a rollback is not undone."""
-    due = Event.objects.filter(kind=Kind.LIVE, status=Event.Status.FINAL, has_taught=False).defer(
-        "conditions"
-    )
-    lock_terms()
-    if events := list(due.order_by("pk")[:_EVENTS_AT_ONCE]):
-        earthquakes = (gather_evidence(map(without_disabled_stations, event_messages(e))) for e in events)
-        calibrate(earthquakes, "Event " + ", ".join(str(event.pk) for event in events))
-        Event.objects.filter(pk__in=[event.pk for event in events]).update(has_taught=True)
+    untaught = Event.objects.filter(kind=Kind.LIVE, status=Event.Status.FINAL, has_taught=False)
+
+    def learn(event_id: int) -> None:
+        lock_terms()
+        if event := untaught.filter(pk=event_id).defer("conditions").first():
+            evidence = gather_evidence(map(without_disabled_stations, event_messages(event)))
+            calibrate([evidence], f"Event {event_id}")
+            Event.objects.filter(pk=event_id).update(has_taught=True)
+
+    owed = dict(untaught.order_by("pk").values_list("pk", "revision"))
+    Sweep().serve(LEARNING, owed, learn, at_most=_EVENTS_AT_ONCE)
 
 
 def teaching_readings(readings: Iterable[Reading]) -> list[Reading]:
