@@ -69,6 +69,7 @@ def copy_database(django_db_blocker):
     def copy_database(name):
         with alone() as server:
             strategy = "STRATEGY FILE_COPY" if server.info.server_version >= 150_000 else ""
+            server.execute(f"DROP DATABASE IF EXISTS {name}")  # from an earlier run in the same home
             server.execute(f"CREATE DATABASE {name} TEMPLATE jrisq {strategy}")
         return server_url + name
 

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from hazard.events.models import TriggerSettings
-from hazard.events.rounding import approximate
+from hazard.events.reports.rounding import approximate
 from tests.cast import KUMAMOTO, SENDAI, row, shock
 from tests.running import wait_for
 

@@ -1,11 +1,13 @@
 """Figures as people should read them: two significant digits, and a range in place of one method."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterable, Mapping
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
-from ..figures import EXPOSURE, View
-from ..report_types import Damage, Ends, Figures
+if TYPE_CHECKING:  # so that a program can use it without setting Django up
+    from ..report_types import Damage, Ends, Figures
 
 
 def approximate(count: float | None) -> str:
@@ -31,7 +33,7 @@ def damage_range(damage: Mapping[str, Damage], level: str) -> str:
 
 def damage_text(figures: Figures, level: str) -> str:
     """A region's 90 % range where its report has one, and else `damage_range`."""
-    ranges = cast(Mapping[str, Ends | None], figures.get("ranges") or {})
+    ranges = cast("Mapping[str, Ends | None]", figures.get("ranges") or {})
     if not (ends := ranges.get(level.removesuffix("_ratio"))):
         return damage_range(figures["damage"], level)
     if level.endswith("_ratio"):
@@ -43,7 +45,8 @@ def damage_text(figures: Figures, level: str) -> str:
 
 def exposure_range(figures: Figures, at_least: str) -> str:
     """Empty where the report has none, or both ends read the same."""
-    return range_beside(EXPOSURE.ends(figures, View(at_least=at_least)))
+    ranges = figures.get("ranges")
+    return range_beside(ranges["exposure"][at_least] if ranges else None)
 
 
 def range_beside(ends: Ends | None) -> str:

@@ -10,10 +10,10 @@ import pytest
 from scipy.stats import beta
 
 from hazard.events.models import TermSet
-from hazard.events.packing import unpack_columns
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.grid import grid_of
 from hazard.inventory.methods import export_enabled_methods
+from hazard.runtime.packing import unpack_columns
 from tests.cast import KUMAMOTO, row
 from tests.oracle import CLASS_LIMITS, PlainMesh, plain_sums, to_plane
 from tests.refined_oracle import (
