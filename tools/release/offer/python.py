@@ -53,15 +53,16 @@ def _describe(name: str, packages: Collection[str]) -> Traits | None:
         if not f"{module_name}.".startswith(f"{error.name}."):
             raise  # it is there, and one of its own imports is broken
         return None
-    owner = None
+    owner: Any = None
     attribute = ""
     for attribute in filter(None, path.split(".")):
         if thing is _ABSENT:
             return None
         owner = thing
         thing = getattr(owner, attribute, _ABSENT)
+    is_of_a_class = inspect.isclass(owner)
     if thing is _ABSENT:
-        return {} if inspect.isclass(owner) and attribute in _instance_attributes(owner) else None
+        return {} if is_of_a_class and attribute in _instance_attributes(owner) else None
     if isinstance(thing, Enum):
         return {"value": thing.value}
     if inspect.isclass(thing):
@@ -69,7 +70,7 @@ def _describe(name: str, packages: Collection[str]) -> Traits | None:
     function = thing.run if isinstance(thing, Task) else thing
     if not inspect.isroutine(inspect.unwrap(function)) or not _is_own(function, packages):
         return {}
-    if inspect.isclass(owner) and inspect.isfunction(inspect.unwrap(function)):
+    if is_of_a_class and inspect.isfunction(inspect.unwrap(function)):
         declared = inspect.getattr_static(owner, attribute)
         if not isinstance(declared, staticmethod | classmethod):
             return {"method": signature_text(function, takes_self=True)}
