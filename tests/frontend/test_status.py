@@ -168,3 +168,8 @@ def test_failing_items_are_counted_in_public_and_named_only_to_staff(client, adm
     assert not due.exists()
     act("runtime/failingitem", "retry", work.failing().get(item="secret tank 2"))
     assert due.get().item == "secret tank 2"
+
+
+def test_the_verdict_is_not_good_while_a_report_fails(client, working):
+    Work("reports.publishing", "event {}").record_failure(1, KeyError())
+    assert "A report is overdue." in client.get("/status/").text
