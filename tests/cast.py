@@ -70,6 +70,29 @@ def telegram(
     }
 
 
+AREAS = [
+    ("熊本県", "熊本県熊本", "7"),
+    ("熊本県", "熊本県天草・芦北", "6-"),
+    ("長崎県", "長崎県島原半島", "5+"),
+    ("福岡県", "福岡県筑後", "5-"),
+    ("大分県", "大分県中部", "4"),
+]
+
+
+def bulletin(areas=AREAS, *, after_s=90, event_id="20240501120005", info_type="発表", status="通常"):
+    """VXSE51, as JMA's JSON has it. An area is its prefecture, its name and its class."""
+    prefectures = [
+        {"Name": name, "Area": [{"Name": area, "MaxInt": highest}]} for name, area, highest in areas
+    ]
+    issued = (NOON + timedelta(seconds=after_s)).isoformat()
+    body = {"Intensity": {"Observation": {"Pref": prefectures}}}
+    return {
+        "Control": {"Title": "震度速報", "DateTime": issued, "Status": status},
+        "Head": {"EventID": event_id, "InfoType": info_type, "TargetDateTime": NOON.isoformat()},
+        "Body": {"Text": "取り消します。"} if info_type == "取消" else body,
+    }
+
+
 def as_xml(tree):
     def elements(name, node):
         if isinstance(node, list):

@@ -93,6 +93,18 @@ class Hypocentre(TypedDict):
     name_en: str
 
 
+class ObservedArea(TypedDict):
+    name: str
+    name_en: Annotated[str, "Blank unless the bulletin gave it"]
+    prefecture: Annotated[str | None, "Its code"]
+    intensity_class: Annotated[str, "The highest that JMA had observed there"]
+    is_lower_bound: Annotated[bool, "A station there is thought to be 5- or more, and was not received"]
+    extent: Annotated[
+        Literal["learned", "guessed", "unknown"],
+        "How well the estimate knew where it lies. Unknown: not used.",
+    ]
+
+
 class NamedStation(TypedDict):
     station: str
     name: str
@@ -179,6 +191,10 @@ class Conditions(TypedDict):
 
 
 class _Overview(Figures):
+    basis: NotRequired[Annotated[Literal["areas", "stations"], "A report from areas is preliminary"]]
+    areas: NotRequired[
+        Annotated[list[ObservedArea], "JMA's bulletin, strongest first, until its stations come"]
+    ]
     origin_time: TimeText | None
     hypocentre: Hypocentre | None
     max_intensity: Annotated[float | None, "The highest observed"]

@@ -7,14 +7,16 @@ from typing import Any
 from xml.etree import ElementTree
 
 from . import values
-from .records import FormatError, Hypocentre, Message, Reading, Rejection, TelegramHead
+from ._bulletins import ListedArea, bulletin_of
+from .records import AreaMember, FormatError, Hypocentre, Message, Reading, Rejection, TelegramHead
 from .table import check_row_count
 from .text import text_at
 
+AREA_BULLETIN = "VXSE51"
 STATION_TELEGRAM = "VXSE53"
 
 _TYPES = {
-    "震度速報": "VXSE51",
+    "震度速報": AREA_BULLETIN,
     "震源に関する情報": "VXSE52",
     "震源・震度に関する情報": STATION_TELEGRAM,
     "顕著な地震の震源要素更新のお知らせ": "VXSE61",
@@ -42,6 +44,8 @@ def parse_xml(text: str) -> ElementTree.Element:
 
 def read_json(tree: Any) -> Message:
     head = _head(tree)
+    if head.type == AREA_BULLETIN and not head.cancelled:
+        return _bulletin(tree, head)
     if head.cancelled or head.type != STATION_TELEGRAM:
         return Message(telegram=head)
     stations = list(_stations(tree))
@@ -59,7 +63,37 @@ def read_json(tree: Any) -> Message:
             lat, lon = values.position_if_any(*(text_at(station, "latlon", axis) for axis in ("lat", "lon")))
             intensity = values.intensity_if_any(text_at(station, "Int"))
             rejected.append(Rejection(row, code, str(error), name, lat, lon, intensity, error.code))
-    return Message(tuple(readings), tuple(rejected), head)
+    return Message(tuple(readings), tuple(rejected), head, _area_members(tree))
+
+
+def _bulletin(tree: Any, head: TelegramHead) -> Message:
+    if not head.detected_at:
+        raise FormatError("the bulletin has no Head/TargetDateTime")
+    listed = [
+        ListedArea(
+            text_at(area, "Name"),
+            text_at(area, "MaxInt"),
+            text_at(prefecture, "Name"),
+            text_at(area, "enName"),
+        )
+        for prefecture in _all(tree, "Body", "Intensity", "Observation", "Pref")
+        for area in _all(prefecture, "Area")
+    ]
+    return bulletin_of(head, listed)
+
+
+def _area_members(tree: Any) -> tuple[AreaMember, ...]:
+    members = (
+        AreaMember(values.name(text_at(area, "Name")), _city_code(city))
+        for area in _all(tree, "Body", "Intensity", "Observation", "Pref", "Area")
+        for city in _all(area, "City")
+    )
+    return tuple(member for member in members if member.area and member.city_code)
+
+
+def _city_code(city: Any) -> str:
+    code = text_at(city, "Code")[:5]
+    return code if code.isascii() and code.isdigit() else ""
 
 
 def _head(tree: Any) -> TelegramHead:
@@ -81,7 +115,21 @@ def _head(tree: Any) -> TelegramHead:
         cancelled=text_at(tree, "Head", "InfoType") == "取消",
         training=_STATUS_IS_TRAINING[status],
         hypocentre=_hypocentre(next(_all(tree, "Body", "Earthquake"), None)),
+        detected_at=_detected_at(tree, _TYPES[title]),
+        is_correction=text_at(tree, "Head", "InfoType") == "訂正",
     )
+
+
+def _detected_at(tree: Any, telegram_type: str) -> datetime | None:
+    """Only a bulletin's TargetDateTime is the time of detection."""
+    if telegram_type == AREA_BULLETIN:
+        text = text_at(tree, "Head", "TargetDateTime")
+    else:
+        text = text_at(next(_all(tree, "Body", "Earthquake"), None), "ArrivalTime")
+    try:
+        return values.time("time", text)
+    except FormatError:
+        return None
 
 
 def _hypocentre(earthquake: Any) -> Hypocentre | None:
@@ -137,9 +185,7 @@ def _reading(row: int, city: Any, station: Any, time: datetime) -> Reading:
         )
     lat_lon = [text_at(station, "latlon", axis) for axis in ("lat", "lon")] if "latlon" in station else []
     lat, lon = values.position(*lat_lon) if any(lat_lon) else (None, None)
-    city_code = text_at(city, "Code")[:5]
-    city_code = city_code if city_code.isascii() and city_code.isdigit() else ""
-    return Reading(code, intensity, precision, time, lat, lon, name, city_code=city_code, row=row)
+    return Reading(code, intensity, precision, time, lat, lon, name, city_code=_city_code(city), row=row)
 
 
 def _as_tree(element: ElementTree.Element, depth: int) -> Any:

@@ -4,7 +4,8 @@ from contextlib import suppress
 from typing import Any
 
 from . import values
-from .jma import STATION_TELEGRAM
+from ._bulletins import ListedArea, bulletin_of
+from .jma import AREA_BULLETIN, STATION_TELEGRAM
 from .records import FormatError, Hypocentre, Message, Reading, Rejection, TelegramHead
 from .table import check_row_count
 from .text import text_at
@@ -12,7 +13,7 @@ from .text import text_at
 ID_PREFIX = "p2pquake:"
 
 _TYPES = {
-    "ScalePrompt": "VXSE51",
+    "ScalePrompt": AREA_BULLETIN,
     "Destination": "VXSE52",
     "ScaleAndDestination": "VXSE52",  # it has areas, and no stations
     "Foreign": "VXSE52",
@@ -41,10 +42,20 @@ def read_json(document: dict[str, Any]) -> Message:
         )
     hypocentre = _hypocentre(document.get("earthquake"))
     issued_at = values.time("issue.time", text_at(document, "issue", "time"))
-    head = TelegramHead(event_id_for(hypocentre), _TYPES[kind], 0, issued_at, hypocentre=hypocentre)
+    head = TelegramHead(
+        event_id=event_id_for(hypocentre),
+        type=_TYPES[kind],
+        serial=0,
+        issued_at=issued_at,
+        hypocentre=None if _TYPES[kind] == AREA_BULLETIN else hypocentre,
+        detected_at=hypocentre.time,  # P2PQuake's only time is JMA's ArrivalTime
+        is_correction=text_at(document, "issue", "correct") not in ("", "None"),
+    )
     points = document.get("points")
-    if head.type != STATION_TELEGRAM or not points or not isinstance(points, list):
+    if not points or not isinstance(points, list):
         return Message(telegram=head)
+    if head.type != STATION_TELEGRAM:
+        return bulletin_of(head, list(map(_listed_area, points)))
     check_row_count(len(points))
     readings, rejected = [], []
     for row, point in enumerate(points, 1):
@@ -58,6 +69,11 @@ def read_json(document: dict[str, Any]) -> Message:
             intensity, precision = values.intensity(_SCALES[mark])
             readings.append(Reading(name, intensity, precision, hypocentre.time, name=name, row=row))
     return Message(tuple(readings), tuple(rejected), head)
+
+
+def _listed_area(point: Any) -> ListedArea:
+    mark = text_at(point, "scale")
+    return ListedArea(text_at(point, "addr"), _SCALES.get(mark, f"scale {mark}"), text_at(point, "pref"))
 
 
 def _hypocentre(earthquake: Any) -> Hypocentre:

@@ -79,6 +79,23 @@ class Hypocentre:
     is_over_8: bool = False  # JMA says so in place of a magnitude
 
 
+class AreaClass(NamedTuple):
+    """The highest class so far in one of JMA's 188 areas."""
+
+    name: str
+    intensity_class: str
+    prefecture: str = ""  # its name
+    is_lower_bound: bool = False  # a station there is thought to be 5- or more, and has not been received
+    name_en: str = ""
+
+
+class AreaMember(NamedTuple):
+    """A municipality or ward that lies, in whole or in part, in one of JMA's areas."""
+
+    area: str
+    city_code: str  # five digits
+
+
 @dataclass(frozen=True)
 class TelegramHead:
     """What a JMA telegram says besides its stations."""
@@ -90,6 +107,9 @@ class TelegramHead:
     cancelled: bool = False
     training: bool = False
     hypocentre: Hypocentre | None = None
+    detected_at: datetime | None = None  # the minute in which the first station felt it
+    is_correction: bool = False
+    areas: tuple[AreaClass, ...] = ()  # of a bulletin, which has no stations
 
 
 @dataclass(frozen=True)
@@ -99,3 +119,4 @@ class Message:
     readings: tuple[Reading, ...] = ()
     rejected: tuple[Rejection, ...] = ()
     telegram: TelegramHead | None = None
+    area_members: tuple[AreaMember, ...] = ()  # what a station telegram shows of JMA's areas

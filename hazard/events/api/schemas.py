@@ -115,6 +115,7 @@ StationCounts = serializer_of(report_types.StationCounts)
 StationDetails = serializer_of(report_types.StationDetails, StationCounts)
 
 Hypocentre = serializer_of(report_types.Hypocentre)
+_ObservedArea = serializer_of(report_types.ObservedArea)
 ReportSummary = serializer_of(report_types.Summary, _Heading, Figures, name="ReportSummary")
 Report = serializer_of(report_types.ReportDocument, ReportSummary, name="Report", stations=StationDetails())
 Cell = serializer_of(

@@ -7,16 +7,26 @@ from typing import cast
 
 from django.utils import timezone
 
-from hazard.formats.records import JST, Hypocentre, Reading
+from hazard.formats.records import JST, AreaClass, Hypocentre, Reading
 from hazard.inventory.datasets import describe_dataset
 from hazard.inventory.grid import FALLBACK_AVS30_M_S
 from hazard.inventory.models import Dataset, Municipality
+from hazard.inventory.places import areas_by_code
 from hazard.science import scale
 from hazard.science.fujimoto_midorikawa import intensity_from_pgv
 
 from ..readings.evidence import Evidence
 from ..readings.placement import POSITION_FLAGS
-from ..report_types import Conditions, NotReceived, OutOfLine, Region, Rejection, StationCounts, Summary
+from ..report_types import (
+    Conditions,
+    NotReceived,
+    ObservedArea,
+    OutOfLine,
+    Region,
+    Rejection,
+    StationCounts,
+    Summary,
+)
 from ..report_types import Hypocentre as DescribedHypocentre
 from .ground_motion import StationTable
 from .refined import Refinement
@@ -37,8 +47,11 @@ def summarise(
     sums_by_instruments: Sums,
 ) -> Summary:
     observed = [reading.intensity for reading in _used(evidence)]
+    observed += [scale.MIDPOINTS[area.intensity_class] for area in evidence.areas if not area.is_lower_bound]
     conflicts = _in_conflict(evidence.readings)
     summary: Summary = {
+        "basis": "areas" if evidence.is_preliminary else "stations",
+        "areas": list(map(_observed_area, evidence.areas)),
         "origin_time": _in_jst(evidence.origin_time) if evidence.origin_time else None,
         "hypocentre": _described(evidence.hypocentre) if evidence.hypocentre else None,
         "max_intensity": max(observed, default=None),
@@ -131,6 +144,20 @@ def _strongest_municipality(sums: Sums) -> Region | None:
     return Municipality.objects.values("code", "name", "name_en").get(
         code=sums.codes[sums.max_pgv_cm_s.argmax()]
     )
+
+
+def _observed_area(area: AreaClass) -> ObservedArea:
+    prefectures = (
+        code for code, own in areas_by_code().items() if len(code) == 2 and own.name == area.prefecture
+    )
+    return {
+        "name": area.name,
+        "name_en": area.name_en,
+        "prefecture": next(prefectures, None),
+        "intensity_class": area.intensity_class,
+        "is_lower_bound": area.is_lower_bound,
+        "extent": "unknown",
+    }
 
 
 def _described(hypocentre: Hypocentre) -> DescribedHypocentre:

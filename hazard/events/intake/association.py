@@ -57,16 +57,20 @@ def associate(
         if earthquake.jma_event_id and not earthquake.opens_event:
             evidence = announced[earthquake.jma_event_id]
             earthquake.withdrawn = evidence.cancelled
-            earthquake.opens_event = _is_worth_an_event(evidence.readings, trigger)
+            earthquake.opens_event = _is_worth_an_event(evidence, trigger)
     return earthquakes
 
 
-def _is_worth_an_event(telegram_readings: Sequence[Reading], trigger: Trigger) -> bool:
+def _is_worth_an_event(announced: Evidence, trigger: Trigger) -> bool:
     """JMA has ruled out noise, so damaging shaking counts even on an island with one station."""
     strong = any(
-        r.intensity >= scale.LOWER_LIMITS["5-"] and r.precision == "class" for r in telegram_readings
+        r.intensity >= scale.LOWER_LIMITS["5-"] and r.precision == "class" for r in announced.readings
     )
-    return strong or trigger.is_tripped_by(telegram_readings)
+    from_intensity = min(trigger.intensity, scale.LOWER_LIMITS["5-"])
+    is_felt_in_an_area = any(
+        scale.MIDPOINTS[area.intensity_class] >= from_intensity for area in announced.areas
+    )
+    return strong or is_felt_in_an_area or trigger.is_tripped_by(announced.readings)
 
 
 def _matches(

@@ -12,6 +12,7 @@ from hazard.formats import p2pquake
 from hazard.formats.records import FormatError, Message, Reading, Rejection, TelegramHead
 
 from ..models import Batch, Event, Kind, Telegram
+from ..readings.areas import learn_areas
 from ..readings.placement import POSITION_FLAGS, place_readings
 from ..readings.stations import learn_stations
 from ..readings.store import head_of, message_of, save_batch
@@ -60,6 +61,7 @@ def ingest(
             batch, accepted, changed = _add_telegram(stream, message, message.telegram, new_batch)
         else:
             batch, accepted, changed = _add_readings(stream, message, new_batch)
+        learn_areas(message.area_members)
         for event in changed:
             transaction.on_commit(partial(request_report, event.pk))
     event_ids = {event.pk for event in changed if event.status != Event.Status.MERGED}
@@ -68,7 +70,7 @@ def ingest(
 
 
 def require_usable_rows(message: Message) -> None:
-    if message.rejected and not message.readings:
+    if message.rejected and not message.readings and not (message.telegram and message.telegram.areas):
         raise NothingUsableError(message.rejected)
 
 

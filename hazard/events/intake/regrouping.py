@@ -139,7 +139,8 @@ class Window:
 
     def _describe(self, event: Event, earthquake: Earthquake, announced: Evidence | None) -> None:
         times = [time for member in earthquake.members if (time := self.entries[member].reading.time)]
-        hypocentre = Hypocentre(min(times, default=event.origin_time))
+        told_time = announced.origin_time if announced else None
+        hypocentre = Hypocentre(min(times, default=told_time or event.origin_time))
         if announced and announced.hypocentre and announced.cancelled == earthquake.withdrawn:
             hypocentre = announced.hypocentre
         is_withdrawn = earthquake.withdrawn or event.withdrawn_because

@@ -32,6 +32,21 @@ class Station(models.Model):
         return f"{self.code} {self.name}"
 
 
+class AreaMunicipality(models.Model):
+    """A municipality or ward that was learned to lie in one of JMA's areas."""
+
+    area = models.CharField(max_length=100)
+    city_code = models.CharField(max_length=5)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["area", "city_code"], name="one_row_per_area_and_city")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.city_code} in {self.area}"
+
+
 class Batch(models.Model):
     """One request or file. Batches meet only inside a stream: all live data, or one replay or drill."""
 
@@ -57,8 +72,11 @@ class Telegram(models.Model):
     serial = models.PositiveIntegerField()
     issued_at = models.DateTimeField()
     cancelled = models.BooleanField()
-    origin_time = models.DateTimeField(null=True, blank=True, db_index=True)
+    origin_time = models.DateTimeField(null=True, blank=True, db_index=True)  # or the time of detection
     hypocentre = models.JSONField(null=True, blank=True)
+    detected_at = models.DateTimeField(null=True, blank=True)
+    is_correction = models.BooleanField(db_default=False)
+    areas = models.JSONField(null=True, blank=True, help_text="A bulletin's, as rows")
     readings = models.BinaryField(help_text="Placed, and packed as columns: they stand or fall together")
 
     def __str__(self) -> str:

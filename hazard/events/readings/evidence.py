@@ -7,11 +7,12 @@ from datetime import datetime
 import numpy as np
 from numpy.typing import NDArray
 
-from hazard.formats.records import Hypocentre, Message, Reading, Rejection, TelegramHead
+from hazard.formats.records import AreaClass, Hypocentre, Message, Reading, Rejection, TelegramHead
 from hazard.science import scale
 
 from .telegram_rules import is_cancelled
 
+_ENOUGH_STATIONS = 10
 _PRECISION_RANKS = {"lower_bound": 0, "class": 1, "measured": 2}
 _POSITION_RANKS = {"municipality": 0, "town": 1, "name": 2, "code": 3, "given": 4}
 
@@ -23,6 +24,16 @@ class Evidence:
     hypocentre: Hypocentre | None
     origin_time: datetime | None
     cancelled: bool  # JMA has withdrawn its station telegram
+    areas: tuple[AreaClass, ...] = ()  # those of JMA's last bulletin, until its station telegram comes
+
+    @property
+    def is_preliminary(self) -> bool:
+        """Whether JMA's areas say more than the stations. A few of one's own may have missed the worst."""
+        if not self.areas:
+            return False
+        observed = [reading.intensity for reading in self.readings if reading.precision != "lower_bound"]
+        highest_area = max(scale.CLASSES.index(area.intensity_class) for area in self.areas)
+        return len(observed) < _ENOUGH_STATIONS or int(scale.class_index(max(observed))) < highest_area - 1
 
 
 def gather_evidence(messages: Iterable[Message]) -> Evidence:
@@ -40,12 +51,15 @@ def gather_evidence(messages: Iterable[Message]) -> Evidence:
     }
     hypocentre = latest_hypocentre(standing)
     first_time = min((reading.time for reading in readings if reading.time), default=None)
+    detected_at = min((head.detected_at for head in standing if head.detected_at), default=None)
+    has_jmas_stations = any(message.telegram and message.readings for message in counted)
     return Evidence(
         readings=tuple(best[station] for station in sorted(best)),
         rejected=tuple(rejected[key] for key in sorted(rejected)),
         hypocentre=hypocentre,
-        origin_time=hypocentre.time if hypocentre else first_time,
+        origin_time=hypocentre.time if hypocentre else first_time or detected_at,
         cancelled=is_cancelled(standing),
+        areas=() if has_jmas_stations else _latest_areas(standing),
     )
 
 
@@ -65,6 +79,12 @@ def as_arrays(readings: Sequence[Reading]) -> tuple[NDArray, NDArray, NDArray, N
     rows = [(r.lat, r.lon, r.time.timestamp() if r.time else 0, r.intensity) for r in readings]
     lat, lon, time_s, intensity = np.array(rows, float).reshape(-1, 4).T
     return lat, lon, time_s, intensity
+
+
+def _latest_areas(standing: Iterable[TelegramHead]) -> tuple[AreaClass, ...]:
+    """Each bulletin repeats what still holds of the earlier ones."""
+    bulletins = [head for head in standing if head.areas]
+    return max(bulletins, key=lambda head: (head.issued_at, head.type)).areas if bulletins else ()
 
 
 def _still_rejected(message: Message, used: Container[str]) -> list[Rejection]:

@@ -37,7 +37,7 @@ def place_readings(message: Message, extra_stations: Sequence[ListedStation] = (
                 "list, and has no name that fits exactly one place"
             )
             rejected.append(reading.rejected(reason, "unknown_station"))
-    return without_disabled_stations(Message(tuple(placed), tuple(rejected), message.telegram))
+    return without_disabled_stations(replace(message, readings=tuple(placed), rejected=tuple(rejected)))
 
 
 def without_disabled_stations(message: Message) -> Message:
@@ -56,7 +56,7 @@ def without_disabled_stations(message: Message) -> Message:
             reason = f"the station is disabled ({_as_reported(r)})" + (f": {because}" if because else "")
             rejection = r.rejected(reason, "disabled_station")
             rejected.append(replace(rejection, intensity=None))  # no loss to warn of
-    return Message(tuple(readings), tuple(sorted(rejected, key=lambda r: r.row)), message.telegram)
+    return replace(message, readings=tuple(readings), rejected=tuple(sorted(rejected, key=lambda r: r.row)))
 
 
 class _Directory:

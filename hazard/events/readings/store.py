@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from itertools import repeat
 
-from hazard.formats.records import Hypocentre, Message, Reading, TelegramHead
+from hazard.formats.records import AreaClass, Hypocentre, Message, Reading, TelegramHead
 from hazard.runtime.bulk import copy_rows
 from hazard.runtime.packing import pack_columns, unpack_columns
 
@@ -34,8 +34,11 @@ def save_batch(
             serial=head.serial,
             issued_at=head.issued_at,
             cancelled=head.cancelled,
-            origin_time=hypocentre.pop("time", None),
+            origin_time=hypocentre.pop("time", head.detected_at),
             hypocentre=hypocentre or None,
+            detected_at=head.detected_at,
+            is_correction=head.is_correction,
+            areas=[area._asdict() for area in head.areas] or None,
             readings=pack_columns({name: column for name, column in columns.items() if name != "time"}),
         )
     return batch
@@ -55,6 +58,9 @@ def head_of(telegram: Telegram) -> TelegramHead:
         issued_at=telegram.issued_at,
         cancelled=telegram.cancelled,
         hypocentre=Hypocentre(telegram.origin_time, **telegram.hypocentre) if telegram.hypocentre else None,
+        detected_at=telegram.detected_at,
+        is_correction=telegram.is_correction,
+        areas=tuple(AreaClass(**row) for row in telegram.areas or ()),
     )
 
 
