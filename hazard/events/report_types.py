@@ -101,7 +101,7 @@ class ObservedArea(TypedDict):
     is_lower_bound: Annotated[bool, "A station there is thought to be 5- or more, and was not received"]
     extent: Annotated[
         Literal["learned", "guessed", "unknown"],
-        "How well the estimate knew where it lies. Unknown: not used.",
+        "How well the estimate knew where it lies",
     ]
 
 

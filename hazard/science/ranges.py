@@ -5,6 +5,7 @@ and drawn from that ladder under correlated errors. The draws are seeded, so a r
 """
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
@@ -17,13 +18,9 @@ from .impact import CLASS_FROM_PGV_CM_S, Assets
 QUANTITIES = (*scale.CLASSES[1:], *DAMAGE_LEVELS, "destroyed_wood")
 DRAWS = 240
 
-# Of a cell's variance, the share that holds for all of its region, and how far that is correlated. The rest
-# averages out. Besides, a whole earthquake's map may be high or low. docs/refined.md has the evidence.
-_SHARED_VARIANCE, _CORRELATION_KM, _COMMON_SD_LOG10 = 0.2, 8.0, 0.05
 _WAVES = 64
-
-_SHIFT_STEP, _SHIFTS_EACH_WAY = 0.03, 12
-_SHIFTS = _SHIFT_STEP * np.arange(-_SHIFTS_EACH_WAY, _SHIFTS_EACH_WAY + 1)
+_SHIFTS_EACH_WAY = 12
+_RUNGS = np.arange(-_SHIFTS_EACH_WAY, _SHIFTS_EACH_WAY + 1)
 # A float's leading bits make sixteen bins to an octave, with no logarithm. They run from 1/16 to 1,024 cm/s.
 _DROPPED_BITS, _BIN_COUNT, _FIRST_DAMAGE_BIN = 19, 14 * 16, 7 * 16
 _FIRST_BIN = int(np.float32(1 / 16).view(np.int32)) >> _DROPPED_BITS
@@ -32,12 +29,26 @@ _IS_WOOD = np.array([structure == "wood" for structure, _ in BUILDING_CLASSES])
 _CLASS_COUNT = len(BUILDING_CLASSES)
 
 
+class Errors(NamedTuple):
+    """How a map's errors hang together. What a region's cells do not share averages out."""
+
+    shared_variance: float  # the share of a cell's variance that holds for all of its region
+    correlation_km: float  # of that part, between regions
+    common_sd_log10: float  # besides, a whole earthquake's map may be high or low
+    shift_step: float  # of the ladder, which must reach as far as the errors do
+    own_sd_log10: float = 0.0  # taken out of a cell's deviation before any of it is shared
+
+
+STATION_ERRORS = Errors(0.2, 8.0, 0.05, 0.03)  # docs/refined.md has the evidence
+
+
 def draw_totals(
     bedrock_pgv_cm_s: NDArray[np.float32],
     assets: Assets,
     methods: tuple[Method, ...],
     xy_km: NDArray,
     sd_log10: NDArray,
+    errors: Errors = STATION_ERRORS,
 ) -> tuple[NDArray, NDArray[np.float32]]:
     """The regions that shook, and their totals as [region, quantity, draw].
 
@@ -51,16 +62,19 @@ def draw_totals(
     )  # fmt: skip
     regions = np.flatnonzero(people.any(axis=1) | buildings.any(axis=(1, 2)))
     people, buildings, xy_km, sd_log10 = (each[regions] for each in (people, buildings, xy_km, sd_log10))
-    exposure = (people @ _exposed_shares()).reshape(len(people), len(_SHIFTS), len(CLASS_FROM_PGV_CM_S))
-    damage = np.zeros((len(people), len(_SHIFTS) * max(len(methods), 1) * 3), np.float32)
+    exposure = (people @ _exposed_shares(errors.shift_step)).reshape(
+        len(people), len(_RUNGS), len(CLASS_FROM_PGV_CM_S)
+    )
+    damage = np.zeros((len(people), len(_RUNGS) * max(len(methods), 1) * 3), np.float32)
     if methods:
         flat = buildings.reshape(len(people), (_BIN_COUNT - _FIRST_DAMAGE_BIN) * _CLASS_COUNT)
         shaken = np.flatnonzero(flat.any(axis=1))
-        damage[shaken] = flat[shaken] @ _damage_rates(methods)
-    shared = np.sqrt(_SHARED_VARIANCE) * sd_log10[:, None] * correlated_draws(xy_km, _CORRELATION_KM, seed=1)
-    shifts = shared + _COMMON_SD_LOG10 * common_draws(seed=2)
-    rungs = np.clip(shifts / _SHIFT_STEP + _SHIFTS_EACH_WAY, 0, len(_SHIFTS) - 1.001).astype(np.float32)
-    by_method = damage.reshape(len(people), len(_SHIFTS), max(len(methods), 1), 3)
+        damage[shaken] = flat[shaken] @ _damage_rates(methods, errors.shift_step)
+    shared_sd = np.sqrt(errors.shared_variance * np.maximum(sd_log10**2 - errors.own_sd_log10**2, 0))
+    shared = shared_sd[:, None] * correlated_draws(xy_km, errors.correlation_km, seed=1)
+    shifts = shared + errors.common_sd_log10 * common_draws(seed=2)
+    rungs = np.clip(shifts / errors.shift_step + _SHIFTS_EACH_WAY, 0, len(_RUNGS) - 1.001).astype(np.float32)
+    by_method = damage.reshape(len(people), len(_RUNGS), max(len(methods), 1), 3)
     return regions, _draw_from_ladders(exposure, by_method, rungs)
 
 
@@ -93,19 +107,21 @@ def correlated_draws(xy_km: NDArray, range_km: float, seed: int) -> NDArray:
     return np.hstack([half, -half]) / np.sqrt(np.mean(half**2, axis=1, keepdims=True))
 
 
-@lru_cache(maxsize=1)
-def _exposed_shares() -> NDArray:
+@lru_cache(maxsize=2)
+def _exposed_shares(shift_step: float) -> NDArray:
     """[bin, shift and class]: how much of a bin reaches the class."""
-    limits = CLASS_FROM_PGV_CM_S / 10 ** _SHIFTS[:, None]
+    limits = CLASS_FROM_PGV_CM_S / 10 ** (shift_step * _RUNGS[:, None])
     shares = (_EDGES_CM_S[1:, None] - limits.ravel()) / np.diff(_EDGES_CM_S)[:, None]
     return shares.clip(0, 1).astype(np.float32)
 
 
 @lru_cache(maxsize=16)
-def _damage_rates(methods: tuple[Method, ...]) -> NDArray:
+def _damage_rates(methods: tuple[Method, ...], shift_step: float) -> NDArray:
     """[bin and building class, shift and method and quantity]."""
     middles = (_EDGES_CM_S[_FIRST_DAMAGE_BIN:-1] + _EDGES_CM_S[_FIRST_DAMAGE_BIN + 1 :]) / 2
-    rates = np.stack([method.rates(middles[:, None] * 10**_SHIFTS) for method in methods], axis=2)
+    rates = np.stack(
+        [method.rates(middles[:, None] * 10 ** (shift_step * _RUNGS)) for method in methods], axis=2
+    )
     rates = np.concatenate([rates, rates[..., :1, :] * _IS_WOOD], axis=3)
     rates[rates < 1e-12] = 0  # their products would be denormal, and slow
     return np.moveaxis(rates, 4, 1).reshape(len(middles) * _CLASS_COUNT, -1).astype(np.float32)

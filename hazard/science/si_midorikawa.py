@@ -14,6 +14,11 @@ _HIGHEST_MW = 8.3
 
 def bedrock_pgv_cm_s(mw: float, depth_km: float, fault_distance_km: ArrayLike, source: SourceType) -> NDArray:
     """The median PGV on 600 m/s bedrock."""
-    mw, distance_km = min(mw, _HIGHEST_MW), np.asarray(fault_distance_km)
-    at_source = 0.58 * mw + 0.0038 * depth_km + _SOURCE_TERMS[source] - 1.29
-    return 10 ** (at_source - np.log10(distance_km + 0.0028 * 10 ** (0.5 * mw)) - 0.002 * distance_km)
+    return 10 ** (log_bedrock_pgv(mw, depth_km, np.asarray(fault_distance_km)) + _SOURCE_TERMS[source])
+
+
+def log_bedrock_pgv(mw: NDArray | float, depth_km: NDArray | float, distance_km: NDArray) -> NDArray:
+    """Its log10 for crustal earthquakes, of which there may be many at once."""
+    mw = np.minimum(mw, _HIGHEST_MW)
+    at_source = 0.58 * mw + 0.0038 * depth_km - 1.29
+    return at_source - np.log10(distance_km + 0.0028 * 10 ** (0.5 * mw)) - 0.002 * distance_km

@@ -6,6 +6,11 @@ from typing import Any
 from hazard.events.reports.rounding import approximate, damage_range, written_range
 
 _FACTOR = 2
+_BULLETIN_CASES = {
+    "known": "Areas known",
+    "shipped": "Areas as shipped",
+    "with_hypocentre": "Known, with a hypocentre",
+}
 
 
 def validation_lines(document: dict[str, Any]) -> Iterator[str]:
@@ -74,6 +79,44 @@ def validation_lines(document: dict[str, Any]) -> Iterator[str]:
                 for at_least in ("4", "5-", "5+")
             ),
         )
+    yield from _preliminary_lines(document["preliminary"])
+
+
+def _preliminary_lines(scored: dict[str, Any]) -> Iterator[str]:
+    if not (scored["made"] or scored["sent"]):
+        return
+    yield (
+        f"\nPreliminary reports. Station telegrams gave JMA's areas for {scored['municipalities_known']:,} "
+        "municipalities, and the rest are as shipped."
+    )
+    for at_least in ("5-", "6-"):
+        for title, part in (("Bulletins made from the readings", "made"), ("JMA's own bulletins", "sent")):
+            if scored[part]:
+                cases = [case for case in _BULLETIN_CASES if case in next(iter(scored[part].values()))]
+                yield from _table(
+                    [
+                        f"{title}: people at {at_least} or more",
+                        "Final",
+                        *map(_BULLETIN_CASES.__getitem__, cases),
+                    ],
+                    (
+                        [name, approximate(each["known"][at_least]["final"])]
+                        + [_preliminary(each[case] and each[case][at_least]) for case in cases]
+                        for name, each in scored[part].items()
+                    ),
+                )
+    yield from _table(
+        ["Bulletins made from the readings", "Class", "Earthquakes", "Within 2x", "In the 90 % range"],
+        (
+            [_BULLETIN_CASES[case], at_least, *counts.values()]
+            for case, by_class in scored["totals"].items()
+            for at_least, counts in by_class.items()
+        ),
+    )
+
+
+def _preliminary(score: dict[str, Any] | None) -> str:
+    return f"{approximate(score['people'])} ({written_range(score['range'], approximate)})" if score else "-"
 
 
 def _table(heading: list[str], rows: Iterable[list[Any]]) -> Iterator[str]:

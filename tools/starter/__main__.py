@@ -14,7 +14,7 @@ from shapely.geometry import mapping
 import fixtures
 from hazard.formats.names import station_key
 
-from . import population, regions
+from . import population, regions, seismic_areas
 from .regions import Area
 from .sources import Sources
 
@@ -32,6 +32,7 @@ def main(download_folder: Path) -> None:
     towns = _towns(sources, prefectures, localities)
     _write("towns.csv.xz", _as_csv(("locality", "town", "lat", "lon"), sorted(towns)))
     _write("postal.csv.xz", _as_csv(("code", "locality", "town"), sorted(sources.postal_codes())))
+    _write("areas.csv.xz", _as_csv(("area", "municipality"), seismic_areas.members(sources, municipalities)))
     _write("elevation.json.xz", _elevation(sources))
 
 

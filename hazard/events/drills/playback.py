@@ -31,7 +31,12 @@ class Step:
 
 
 def replay_steps(messages: Sequence[Message]) -> list[Step]:
-    """For placed messages. A telegram's stations go ahead of it one by one, as if they reported directly."""
+    """For placed messages. A telegram's stations go ahead of it one by one, as if they reported directly.
+
+    With a bulletin among them, each telegram comes whole and at its own time, as it did from JMA.
+    """
+    if any(message.telegram and message.telegram.areas for message in messages):
+        return _as_issued(messages)
     direct = [message for message in messages if not message.telegram]
     told = defaultdict(list)
     for head, message in sorted(
@@ -99,6 +104,17 @@ def play(
         previous_s = step.at_s
         wait(max(due_s - time.monotonic(), 0))
         yield ingest(step.message, stream=stream, sender=kind)
+
+
+def _as_issued(messages: Sequence[Message]) -> list[Step]:
+    timed = [(message.telegram.issued_at, message) for message in messages if message.telegram]
+    direct = [
+        reading for message in messages if not message.telegram for reading in _with_arrival_times(message)
+    ]
+    for step in in_batches(direct):
+        timed.append((min(reading.time for reading in step.message.readings if reading.time), step.message))
+    timed.sort(key=lambda each: each[0])
+    return [Step((time - timed[0][0]).total_seconds(), message) for time, message in timed]
 
 
 def _with_arrival_times(message: Message) -> Sequence[Reading]:

@@ -10,7 +10,7 @@ from hazard.science import scale
 from hazard.science.fujimoto_midorikawa import pgv_from_intensity
 
 # Class 7 has no upper limit. This one keeps a fit from running away with it.
-_LIMITS = np.log10(pgv_from_intensity([-0.5, *scale.LOWER_LIMITS.values(), 7.0]))
+CLASS_LIMITS_LOG10 = np.log10(pgv_from_intensity([-0.5, *scale.LOWER_LIMITS.values(), 7.0]))
 
 
 def intervals_of(readings: Sequence[Reading]) -> tuple[NDArray, NDArray, NDArray]:
@@ -19,5 +19,5 @@ def intervals_of(readings: Sequence[Reading]) -> tuple[NDArray, NDArray, NDArray
     intensity, own_pgv, is_class, is_bound = np.array(rows, float).reshape(-1, 4).T
     nominal = np.log10(np.where(np.isnan(own_pgv), pgv_from_intensity(intensity), own_pgv))
     is_class, index = (is_class > 0) & np.isnan(own_pgv), scale.class_index(intensity)
-    highest = np.where(is_bound > 0, np.inf, np.where(is_class, _LIMITS[index + 1], nominal))
-    return nominal, np.where(is_class, _LIMITS[index], nominal), highest
+    highest = np.where(is_bound > 0, np.inf, np.where(is_class, CLASS_LIMITS_LOG10[index + 1], nominal))
+    return nominal, np.where(is_class, CLASS_LIMITS_LOG10[index], nominal), highest

@@ -29,6 +29,7 @@ from ..report_types import (
 )
 from ..report_types import Hypocentre as DescribedHypocentre
 from .ground_motion import StationTable
+from .preliminary import Extents
 from .refined import Refinement
 from .sums import Sums
 
@@ -41,6 +42,7 @@ def summarise(
     dataset: Dataset,
     conditions: Conditions,
     population: str,
+    extents: Extents | None,
     stations: StationTable,
     sums: Sums,
     refined: Refinement | None,
@@ -51,7 +53,7 @@ def summarise(
     conflicts = _in_conflict(evidence.readings)
     summary: Summary = {
         "basis": "areas" if evidence.is_preliminary else "stations",
-        "areas": list(map(_observed_area, evidence.areas)),
+        "areas": [_observed_area(area, extents) for area in evidence.areas] if extents else [],
         "origin_time": _in_jst(evidence.origin_time) if evidence.origin_time else None,
         "hypocentre": _described(evidence.hypocentre) if evidence.hypocentre else None,
         "max_intensity": max(observed, default=None),
@@ -146,7 +148,7 @@ def _strongest_municipality(sums: Sums) -> Region | None:
     )
 
 
-def _observed_area(area: AreaClass) -> ObservedArea:
+def _observed_area(area: AreaClass, extents: Extents) -> ObservedArea:
     prefectures = (
         code for code, own in areas_by_code().items() if len(code) == 2 and own.name == area.prefecture
     )
@@ -156,7 +158,7 @@ def _observed_area(area: AreaClass) -> ObservedArea:
         "prefecture": next(prefectures, None),
         "intensity_class": area.intensity_class,
         "is_lower_bound": area.is_lower_bound,
-        "extent": "unknown",
+        "extent": extents.how_known(area.name),
     }
 
 
@@ -180,6 +182,11 @@ def _warnings(
     evidence: Evidence, stations: StationTable, sums: Sums, summary: Summary, conflicts: list[Reading]
 ) -> list[str]:
     warnings = []
+    if unknown := [area["name"] for area in summary["areas"] if area["extent"] == "unknown"]:
+        warnings.append(
+            f"Areas that are not known, and count as somewhere in their prefecture: {len(unknown):,}. "
+            f"The strongest is {unknown[0]}."
+        )
     if lost := stronger_rejection(summary):
         warnings.append(
             f"A rejected reading is stronger than any that was used: {lost['station']}, "

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from numpy.typing import NDArray
 
-from hazard.formats.records import JST
+from hazard.formats.records import JST, AreaMember
 from hazard.formats.station_lists import ListedStation
 from hazard.inventory.grid import grid_of
 from hazard.inventory.methods import as_method
@@ -16,12 +16,15 @@ from hazard.inventory.models import Dataset
 from hazard.runtime.packing import pack_arrays, pack_columns, unpack_arrays, unpack_columns
 from hazard.science.delaunay import Surface
 from hazard.science.lattice import Lattice
+from hazard.science.ranges import STATION_ERRORS, Errors
 
 from ..models import Report
+from ..readings.areas import learned_areas
 from ..readings.evidence import Evidence
 from ..report_types import Conditions, Summary
 from ._summary import out_of_line_reason, stronger_rejection, summarise
 from .ground_motion import StationTable, bedrock_surface, station_table
+from .preliminary import PRELIMINARY_ERRORS, extents_of, preliminary_map
 from .refined import Coverage, Fit, RefinedSurface, refine
 from .sums import Sums
 from .terms import pinned_terms
@@ -41,22 +44,23 @@ class Estimate:
     sums: Sums
     lattice: Lattice | None = None  # of a refined map
     without_felt_cells: tuple[Lattice, Sums] | None = None  # where they count in it
+    outline: NDArray | None = None  # of a preliminary map, which its stations do not bound
 
     @classmethod
     def from_report(cls, report: Report) -> "Estimate":
-        sums, more = Sums(**unpack_arrays(report.sums)[""]), unpack_arrays(report.refinement)
-        lattice = Lattice(**more["lattice"]) if more else None
+        more = unpack_arrays(report.refinement)
         plain = (
             (Lattice(**more["plain_lattice"]), Sums(**more["plain_sums"])) if "plain_sums" in more else None
         )
         return cls(
-            report.dataset,
-            report.conditions,
-            report.summary,
-            unpack_columns(report.stations),
-            sums,
-            lattice,
-            plain,
+            dataset=report.dataset,
+            conditions=report.conditions,
+            summary=report.summary,
+            stations=unpack_columns(report.stations),
+            sums=Sums(**unpack_arrays(report.sums)[""]),
+            lattice=Lattice(**more["lattice"]) if more else None,
+            without_felt_cells=plain,
+            outline=more["preliminary"]["outline"] if "preliminary" in more else None,
         )
 
     def report_columns(self) -> dict[str, Any]:
@@ -65,25 +69,31 @@ class Estimate:
             (self.lattice, *(self.without_felt_cells or ())),
             strict=False,
         )
+        refinement = {name: _arrays_of(part) for name, part in parts if part}
+        if self.outline is not None:
+            refinement["preliminary"] = {"outline": self.outline}
         return {
             "dataset": self.dataset,
             "conditions": self.conditions,
             "summary": self.summary,
             "stations": pack_columns(self.stations),
             "sums": pack_arrays({"": vars(self.sums)}),
-            "refinement": pack_arrays({name: _arrays_of(part) for name, part in parts if part}),
+            "refinement": pack_arrays(refinement),
             "shaken": self.sums.shaken_regions(),
         }
+
+    @property
+    def errors(self) -> Errors:
+        return STATION_ERRORS if self.outline is None else PRELIMINARY_ERRORS
 
     @cached_property
     def surface(self) -> Surface | RefinedSurface:
         """Of bedrock PGV."""
         if not self.lattice:
             return bedrock_surface(self.stations, self.conditions)
-        coverage = Coverage(self.stations["lat"], self.stations["lon"], self.conditions)
-        return RefinedSurface(
-            self.lattice, coverage.with_silent(self.summary["stations"]["silent"]), grid_of(self.dataset)
-        )
+        lat, lon = (self.stations["lat"], self.stations["lon"]) if self.outline is None else self.outline
+        coverage = Coverage(lat, lon, self.conditions).with_silent(self.summary["stations"]["silent"])
+        return RefinedSurface(self.lattice, coverage, grid_of(self.dataset))
 
 
 def _arrays_of(part: Any) -> dict[str, NDArray]:
@@ -95,35 +105,47 @@ def compute_estimate(
     dataset: Dataset,
     conditions: Conditions,
     extra_stations: Sequence[ListedStation] = (),
+    area_members: frozenset[AreaMember] | None = None,
 ) -> Estimate:
     """Eq. 1 to 7 of Nakamura et al. 2013, on every cell of the dataset, by the interpolation in `conditions`.
 
-    `extra_stations` are known besides the register's, and so can be missed.
+    While JMA's areas say more than the stations, the map is a preliminary one, from those.
+    `extra_stations` are known besides the register's, and so can be missed. `area_members` stand in for those
+    that the installation has learned.
     """
     grid, population = grid_of(dataset), population_at(evidence.origin_time)
     assets, methods = grid.assets(population), tuple(as_method(method) for method in conditions["methods"])
-    stations, refined, plain = station_table(evidence.readings, grid, conditions), None, None
+    stations = station_table(evidence.readings, grid, conditions)
 
-    def sums_of(lattice: Lattice | None, bedrock_pgv_cm_s: NDArray) -> Sums:
-        own = sum_regions(grid.cells, assets, grid.municipality_codes, methods, lattice, bedrock_pgv_cm_s)
+    def sums_of(lattice: Lattice | None, bedrock_pgv_cm_s: NDArray, errors: Errors = STATION_ERRORS) -> Sums:
+        own = sum_regions(
+            grid.cells, assets, grid.municipality_codes, methods, lattice, bedrock_pgv_cm_s, errors
+        )
         return with_surveyed_damage(own, conditions.get("surveyed_damage", ()), grid.cells, assets)
 
-    if conditions["interpolation"] == "refined" and evidence.readings:
-        fit = Fit(evidence, grid, *pinned_terms(conditions.get("station_terms"), dataset))
-        refined, stations = (
-            refine(fit, conditions, grid.cells, extra_stations),
-            stations | fit.station_columns(),
-        )
-        sums = sums_of(*refined.map)
-        plain = refined.by_instruments and (refined.by_instruments.lattice, sums_of(*refined.by_instruments))
-    else:
+    extents = (
+        extents_of(learned_areas() if area_members is None else area_members) if evidence.areas else None
+    )
+    summary_of = partial(summarise, evidence, dataset, conditions, population, extents)
+    if (
+        extents
+        and evidence.is_preliminary
+        and (drawn := preliminary_map(evidence, dataset, conditions, extents))
+    ):
+        sums = sums_of(drawn.lattice, drawn.bedrock_pgv_cm_s, PRELIMINARY_ERRORS)
+        summary = summary_of(stations, sums, None, sums)
+        return Estimate(dataset, conditions, summary, stations, sums, drawn.lattice, outline=drawn.outline)
+    if conditions["interpolation"] != "refined" or not evidence.readings:
         sums = sums_of(None, bedrock_surface(stations, conditions).on_cells(grid.cells))
-    summary = summarise(
-        evidence, dataset, conditions, population, stations, sums, refined, plain[1] if plain else sums
-    )
-    return Estimate(
-        dataset, conditions, summary, stations, sums, refined.map.lattice if refined else None, plain
-    )
+        return Estimate(dataset, conditions, summary_of(stations, sums, None, sums), stations, sums)
+
+    fit = Fit(evidence, grid, *pinned_terms(conditions.get("station_terms"), dataset))
+    refined = refine(fit, conditions, grid.cells, extra_stations)
+    stations |= fit.station_columns()
+    sums = sums_of(*refined.map)
+    plain = refined.by_instruments and (refined.by_instruments.lattice, sums_of(*refined.by_instruments))
+    summary = summary_of(stations, sums, refined, plain[1] if plain else sums)
+    return Estimate(dataset, conditions, summary, stations, sums, refined.map.lattice, plain)
 
 
 def population_at(time: datetime | None) -> str:

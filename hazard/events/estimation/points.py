@@ -34,7 +34,7 @@ def estimate_at(estimate: Estimate, evidence: Evidence, points: Sequence[Point])
         silent = [
             i for i, p in enumerate(points) if p.station and p.station not in reported and pgv_cm_s[i] > 0
         ]
-        if silent:
+        if silent and not evidence.is_preliminary:
             fit = Fit(evidence, grid, *pinned_terms(estimate.conditions["station_terms"], estimate.dataset))
             (log_pgv, variance), history = fit.at_silent_stations(
                 [Reading(points[i].station, 0, lat=lat[i], lon=lon[i], name=points[i].name) for i in silent]

@@ -14,7 +14,7 @@ from hazard.science.fragility import DAMAGE_LEVELS, Method
 from hazard.science.geometry import positions_km
 from hazard.science.impact import Assets, sum_impact
 from hazard.science.lattice import Lattice
-from hazard.science.ranges import QUANTITIES, draw_totals, middle_90
+from hazard.science.ranges import QUANTITIES, STATION_ERRORS, Errors, draw_totals, middle_90
 
 from ..figures import DrawnEffects
 from ._counts import with_count_ranges, with_counts
@@ -55,6 +55,7 @@ def sum_regions(
     methods: tuple[Method, ...],
     lattice: Lattice | None,
     bedrock_pgv_cm_s: NDArray,
+    errors: Errors = STATION_ERRORS,
 ) -> Sums:
     """Sums a map by region, with ranges if it is a refined one."""
 
@@ -70,7 +71,7 @@ def sum_regions(
         runs = _Runs.of(cells, assets)
         sds = lattice.sd_near(runs.rows, runs.cols)
         shaken, draws = draw_totals(
-            bedrock_pgv_cm_s, assets, methods, runs.centres_km(), runs.mean(sds, sds > 0)
+            bedrock_pgv_cm_s, assets, methods, runs.centres_km(), runs.mean(sds, sds > 0), errors
         )
         ranges = spread_by_region(codes, shaken, draws, middle_90)
     sums = summing.result()

@@ -39,7 +39,9 @@ def ward_rows(estimate: Estimate) -> list[WardFigures]:
         tuple(map(as_method, estimate.conditions["methods"])),
         np.array([f"{w:05}" for w in wards]),
     )
-    sums = sum_regions(where, assets, codes, methods, estimate.lattice, estimate.surface.on_cells(where))
+    sums = sum_regions(
+        where, assets, codes, methods, estimate.lattice, estimate.surface.on_cells(where), estimate.errors
+    )
     cities = grid.municipality_of(cells[run_starts[first_run]]).tolist()
     return [
         {"code": code, "name": estimate.dataset.ward_names[code], "municipality": city, **figures}

@@ -6,7 +6,7 @@ from django.db import transaction
 from django.db.models import F, Min, QuerySet
 from django.utils import timezone
 
-from hazard.formats.records import Message, Reading
+from hazard.formats.records import AreaClass, Message, Reading
 from hazard.inventory.datasets import current_dataset
 from hazard.runtime.sweeps import Sweep, Work
 
@@ -14,7 +14,7 @@ from ..estimation.conditions import current_conditions
 from ..estimation.estimates import compute_estimate
 from ..intake.trigger import current_trigger
 from ..models import STANDING, Event, Report, UnreportedRevision
-from ..readings.evidence import gather_evidence
+from ..readings.evidence import Evidence, gather_evidence
 from ..readings.placement import without_disabled_stations
 from ..readings.store import event_messages
 from ..readings.streams import lock_stream
@@ -92,3 +92,5 @@ def warm_up() -> None:
     everywhere = current_conditions("refined")  # it uses every kernel that Delaunay does
     everywhere["reach_km"] = 5000
     compute_estimate(gather_evidence([Message(readings)]), current_dataset(), everywhere).report_columns()
+    bulletin = Evidence((), (), None, None, cancelled=False, areas=(AreaClass("小笠原", "4"),))
+    compute_estimate(bulletin, current_dataset(), current_conditions())

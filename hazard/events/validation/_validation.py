@@ -24,6 +24,7 @@ from ..estimation.uncertainty import sum_regions
 from ..readings.evidence import Evidence, as_arrays
 from ..readings.stations import listed_stations
 from ..report_types import Conditions
+from ._bulletins import Bulletins, score_bulletins
 from ._folds import FOLDS, HeldOut, Knowledge, fold_of, hold_out
 from ._scores import error_correlation, mean_scores, scores_of
 
@@ -44,6 +45,7 @@ def validate(
     history: Sequence[Evidence] = (),
     extra_stations: Sequence[ListedStation] = (),
     progress: Callable[[Iterable[int]], Iterable[int]] = iter,
+    bulletins: Bulletins | None = None,
 ) -> Validation:
     """It learns from `history` alone, and never uses the stored terms, which may hold a scored earthquake."""
     grid, conditions = grid_of(current_dataset()), current_conditions("refined")
@@ -57,7 +59,7 @@ def validate(
         for name, evidence in earthquakes.items():
             columns[name].append(hold_out(evidence, fold, grid, conditions, without, whole))
     held = {name: HeldOut(*np.hstack(own)) for name, own in columns.items() if np.hstack(own).size}
-    document = {
+    document: dict[str, Any] = {
         "learned_from": sum(len(readings) >= FEWEST_STATIONS for readings in lessons),
         "left_out_of_the_history": len(history) - len(lessons),
         "mean": mean_scores(list(held.values())) if held else None,
@@ -71,6 +73,8 @@ def validate(
             for name, evidence in earthquakes.items()
         },
     }
+    finals = {name: each["refined"] for name, each in document["earthquakes"].items()}
+    document["preliminary"] = score_bulletins(earthquakes, finals, bulletins or Bulletins(), conditions)
     return Validation(document, list(held.values()))
 
 

@@ -67,7 +67,7 @@ def _evidence_of_one_earthquake(messages: list[Message], files: str) -> Evidence
             f"the telegrams are of different earthquakes ({', '.join(event_ids)}): give one at a time"
         )
     evidence = gather_evidence(messages)
-    if all(reading.precision == "lower_bound" for reading in evidence.readings):
+    if not evidence.areas and all(reading.precision == "lower_bound" for reading in evidence.readings):
         cause = (
             "JMA cancelled (取消) this report" if evidence.cancelled else "no station's intensity is given"
         )

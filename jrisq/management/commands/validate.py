@@ -8,11 +8,13 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 from tqdm import tqdm
 
-from hazard.events.readings.evidence import Evidence
-from hazard.events.validation import plot_validation, validate
+from hazard.events.readings.areas import learned_areas
+from hazard.events.readings.evidence import Evidence, gather_evidence
+from hazard.events.readings.telegram_rules import is_training
+from hazard.events.validation import Bulletins, plot_validation, validate
 from hazard.formats import catalogue
 from hazard.formats.history import read_hypocentres
-from hazard.formats.records import FormatError, Hypocentre
+from hazard.formats.records import FormatError, Hypocentre, Message
 
 from ...installation import prepare_database
 from .._catalogue_files import catalogue_text, choose_earthquake
@@ -29,7 +31,7 @@ class Command(HistoryCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
             "files", nargs="+", type=Path, metavar="FILE",
-            help="or a folder; a file of one earthquake is scored, and a file of many is learned from",
+            help="or a folder; one earthquake or a bulletin is scored, and a file of many is learned from",
         )  # fmt: skip
         super().add_arguments(parser)
         parser.add_argument(
@@ -52,7 +54,11 @@ class Command(HistoryCommand):
         hypocentres = read_file(options["hypocentres"], read_hypocentres) if options["hypocentres"] else []
         stations, scored, history = self.read_station_lists(options["stations"]), {}, list[Evidence]()
         prepare_database()
+        sent = []
         for file in files:
+            if bulletin := _bulletin_in(file):
+                sent.append((file.path.name.partition(".")[0], bulletin))
+                continue
             earthquakes = self.placed(file, stations)
             if file.is_history:
                 history += earthquakes.values()
@@ -61,7 +67,9 @@ class Command(HistoryCommand):
                     scored[str(file.path) if name in scored else name] = _located(evidence, hypocentres)
         if not scored:
             raise CommandError("there is nothing to score: give a file of one earthquake, or --score")
-        validation = validate(scored, history, stations, partial(tqdm, desc="Folds"))
+        taught = (each for file in files for message in _messages_in(file) for each in message.area_members)
+        bulletins = Bulletins(learned_areas().union(taught), sent)
+        validation = validate(scored, history, stations, partial(tqdm, desc="Folds"), bulletins)
         if count := validation.document["left_out_of_the_history"]:
             self.warn(f"Earthquakes left out of the history, because they are scored: {count}")
         if options["plot"]:
@@ -84,6 +92,16 @@ def _chosen(path: Path, at: str) -> PastFile:
     return PastFile(
         path, {f"{earthquake.hypocentre.time:%Y-%m-%d %H:%M}": catalogue.messages_of(earthquake)}, False
     )
+
+
+def _messages_in(file: PastFile) -> list[Message]:
+    return [message for messages in file.earthquakes.values() for message in messages]
+
+
+def _bulletin_in(file: PastFile) -> Evidence | None:
+    messages = _messages_in(file)
+    has_areas = any(message.telegram and message.telegram.areas for message in messages)
+    return gather_evidence(messages) if has_areas and not is_training(messages) else None
 
 
 def _located(evidence: Evidence, hypocentres: list[Hypocentre]) -> Evidence:
