@@ -27,7 +27,7 @@ from ._sites import Sites, sites_of
 _KEPT_DEPARTURE = 0.8
 _AREA_SD, _CELL_SD = 0.08, 0.17
 PRELIMINARY_ERRORS = Errors(
-    shared_variance=1, own_sd_log10=_CELL_SD, correlation_km=40, common_sd_log10=0.08, shift_step=0.05
+    shared_variance=1, own_sd_log10=_CELL_SD, correlation_km=100, common_sd_log10=0.08, shift_step=0.05
 )
 
 _EARTHQUAKES_DRAWN = 32

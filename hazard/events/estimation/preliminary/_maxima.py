@@ -21,6 +21,7 @@ from ._sites import Sites
 # Assumed: the chance that an area's strongest station is still to come, if it is listed and if it is not.
 _LATE_IF_LISTED, _LATE_IF_NOT = 0.15, 0.4
 _LISTED_FROM = scale.CLASSES.index("3")
+_SILENT_PER_FRINGE = 5
 _SILENCE_COUNTS_WITHIN_KM = 150
 _FINE_CLASSES, _COARSE_KM = 3, 40.0  # below the top classes, sites are merged for speed
 _INDEPENDENT_AREAS = 30  # neighbours share their errors, so any number of areas count as these
@@ -85,7 +86,10 @@ def unlisted_limits(evidence: Evidence, extents: Extents, sites: Sites, listed: 
             limits.append(
                 Limit(xy_km, sites.log_amplification[inside], _NONE, highest, _LATE_IF_NOT, importance)
             )
-    return limits
+    # Areas are late together. Only a fringe of weak ones shows that the bulletin has reached the edge.
+    fringe = sum(number <= below for number in numbers)
+    share = min(1, _SILENT_PER_FRINGE * (0.5 + fringe) / max(len(limits), 1))
+    return [limit._replace(importance=limit.importance * share) for limit in limits]
 
 
 def station_limits(evidence: Evidence, grid: Grid) -> list[Limit]:
