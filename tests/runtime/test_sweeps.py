@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from hazard.runtime import sweeps
 from hazard.runtime.models import FailingItem
-from hazard.runtime.sweeps import Sweep, Work
+from hazard.runtime.sweeps import Sweep, Work, describe
 
 WORK = Work("tests.storing", "group {}")
 
@@ -20,7 +20,7 @@ pytestmark = pytest.mark.django_db
 def store(name):
     Group.objects.create(name=name)
     if name.startswith("bad"):
-        raise ValueError(f"{name} has \0 and \udcff")
+        raise ValueError(f"{name} has \0")
 
 
 def stored():
@@ -40,8 +40,12 @@ def test_a_failing_item_is_rolled_back_recorded_and_logged(caplog):
     failure = FailingItem.objects.get()
     assert stored() == ["a", "c"]
     assert (failure.work, failure.item, failure.attempts) == ("tests.storing", "group bad", 1)
-    assert failure.error == r"ValueError: bad has \x00 and \udcff"
+    assert failure.error == r"ValueError: bad has \x00"
     assert [record.exc_info[0] for record in caplog.records] == [ValueError]
+
+
+def test_an_error_that_quotes_broken_text_can_be_stored():
+    assert describe(ValueError("\udcff")) == r"ValueError: \udcff"
 
 
 def test_the_waits_double_up_to_a_minute_and_never_end(wait):

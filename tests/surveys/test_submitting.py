@@ -10,7 +10,7 @@ from hazard.events.intake.interventions import withdraw
 from hazard.events.models import Event
 from surveys.models import Response, Survey
 from tests.cast import SENDAI
-from tests.events.test_read_api import as_json_schema
+from tests.events.api.test_read_api import as_json_schema
 
 from .conftest import FIVE_UPPER, FOUR, NAGOYA
 
