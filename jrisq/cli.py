@@ -22,7 +22,7 @@ usage: jrisq COMMAND [OPTIONS]
 
   demo      serve, play a drill, and print the address and the admin login
   serve     run the web server, the workers and the scheduler
-  follow    take telegrams from JMA's live feed
+  follow    take telegrams from JMA's feed, dmdata.jp or P2PQuake
   estimate  estimate shaking and damage from files of observations
   replay    feed files to the running system, as a replay
   waveform  give the intensity, PGA, PGV and SI of strong-motion records

@@ -12,6 +12,7 @@ from django.core.exceptions import ImproperlyConfigured
 from hazard.formats.text import MAX_BYTES
 
 from ._security.settings import security_settings
+from ._source_settings import source_settings
 from .home import _keep_caches_in, home_folder, stored_secret
 from .mail_settings import smtp_settings
 from .services.selection import server_url
@@ -53,6 +54,8 @@ JRISQ_REACH_KM = _number("JRISQ_REACH_KM", 50, lowest=1)
 JRISQ_SURVEY_OPEN_DAYS = _number("JRISQ_SURVEY_OPEN_DAYS", 7, highest=_CENTURY_DAYS)
 JRISQ_SURVEY_EXACT_DAYS = _number("JRISQ_SURVEY_EXACT_DAYS", 30, highest=_CENTURY_DAYS)
 JRISQ_SURVEY_PER_MINUTE = int(_number("JRISQ_SURVEY_PER_MINUTE", 600, lowest=1))
+JRISQ_PUSH_SILENCE_S = _number("JRISQ_PUSH_SILENCE_S", 30, lowest=1, highest=120)
+globals().update(source_settings())
 
 SECRET_KEY = os.environ.get("JRISQ_SECRET_KEY") or stored_secret(JRISQ_HOME / "secret-key", 48)
 JRISQ_SITE_URL = (os.environ.get("JRISQ_SITE_URL") or "http://127.0.0.1:8000").rstrip("/")

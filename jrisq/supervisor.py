@@ -9,6 +9,7 @@ import socket
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
@@ -41,7 +42,9 @@ def reserve_port(port: int) -> socket.socket:
 
 
 class Supervisor:
-    def __init__(self, listener: socket.socket, feed_url: str | None = None) -> None:
+    def __init__(
+        self, listener: socket.socket, feed_url: str | None = None, sources: Sequence[str] = ()
+    ) -> None:
         self._listener, self._port = listener, listener.getsockname()[1]
         self.address = f"http://{_LOOPBACK}:{self._port}/"
         self._worker_name = f"jrisq-{self._port}@{socket.gethostname()}"
@@ -71,7 +74,12 @@ class Supervisor:
             ],
         }  # fmt: skip
         if feed_url:
-            self._commands["feed follower"] = ["jrisq", "follow", f"--url={feed_url}"]
+            self._commands["feed follower"] = [
+                "jrisq",
+                "follow",
+                f"--url={feed_url}",
+                *(f"--source={name}" for name in sources),
+            ]
         self._processes: dict[str, subprocess.Popen] = {}
 
     def __enter__(self) -> Self:

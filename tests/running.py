@@ -70,11 +70,11 @@ class Installation:
         return result.stdout.strip()
 
     @contextmanager
-    def serving(self, command="serve"):
+    def serving(self, command="serve", *options):
         self.home.mkdir(parents=True, exist_ok=True)
         log = self.home / "stderr.txt"
         with log.open("w") as stderr:
-            process = self.start(command, "--port", "0", stdout=subprocess.PIPE, stderr=stderr)
+            process = self.start(command, "--port", "0", *options, stdout=subprocess.PIPE, stderr=stderr)
         with process:
             try:
                 address = re.search(r"http://\S+(?=/)", process.stdout.readline())

@@ -16,6 +16,9 @@ for _name in list(os.environ):
             "JRISQ_SITE",
             "JRISQ_MAIL",
             "JRISQ_SURVEY",
+            "JRISQ_DMDATA",
+            "JRISQ_P2PQUAKE",
+            "JRISQ_PUSH",
         )
     ):
         del os.environ[_name]

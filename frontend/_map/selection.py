@@ -9,7 +9,7 @@ from typing import Any
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
-from hazard.events.feed.health import FeedHealth, feed_health
+from hazard.events.feed.health import Sources, health_by_source
 from hazard.events.models import Event, Kind
 from hazard.events.reports.health import Staleness, staleness
 from hazard.events.reports.search import search_events
@@ -27,7 +27,7 @@ class Selection:
     page: int
     has_more: bool
     felt_revision: int
-    feed: FeedHealth | None
+    sources: Sources
     staleness: Staleness | None
     time_ms: int  # from just before it was read
 
@@ -43,7 +43,7 @@ class Selection:
         """Changes whenever the panels would. The part before the dot is for news that must not wait."""
         shown = [(e.pk, e.status, bool(e.latest_report_id)) for e in (self.event, self.newer) if e]
         events = filter(None, (self.event, self.newer, *self.listed))
-        urgent = [self.feed, self.staleness, shown]
+        urgent = [self.sources.version, self.staleness, shown]
         routine = [self.felt_revision, *((e.pk, e.status, e.latest_report_id) for e in events)]
         return ".".join(hashlib.sha256(repr(part).encode()).hexdigest()[:12] for part in (urgent, routine))
 
@@ -68,7 +68,7 @@ def select(event_id: int | None, criteria: dict[str, Any]) -> Selection:
     listed = list(found[(page - 1) * _EVENTS_PER_PAGE : page * _EVENTS_PER_PAGE + 1])
     event = newest if event_id is None else surviving_event(event_id)
     has_more, revision = len(listed) > _EVENTS_PER_PAGE, felt_revision(event.pk) if event else 0
-    health = feed_health(), staleness()
+    health = health_by_source(), staleness()
     return Selection(
         event_id, event, newest, listed[:_EVENTS_PER_PAGE], page, has_more, revision, *health, time_ms
     )

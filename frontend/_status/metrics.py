@@ -13,6 +13,16 @@ _FAILING = (
     ("failing_attempts", "The most failed tries of any of them", "most_attempts"),
     ("failing_age_seconds", "Since the oldest of them first failed", "age_s"),
 )
+_SOURCES = (
+    ("source_alive", "1 if this live source answers", "is_alive"),
+    ("source_silent_seconds", "Since it last answered", "silent_s"),
+    ("source_catching_up", "1 while its earlier telegrams may be missing", "is_catching_up"),
+    (
+        "source_lacks_a_telegram",
+        "1 if one of its telegrams of the last day was not taken",
+        "lacks_a_telegram",
+    ),
+)
 
 
 def as_metrics(status: dict[str, Any]) -> bytes:
@@ -40,6 +50,8 @@ class _Gauges(Collector):
             yield _gauge(name, meaning, "work", {area: row[field] for area, row in status["failing"].items()})
         yield _single("feed_alive", "1 if the followed feed answers", feed.get("is_alive"))
         yield _single("feed_silent_seconds", "Since the feed last answered", feed.get("silent_s"))
+        for name, meaning, field in _SOURCES:
+            yield _gauge(name, meaning, "source", {key: row[field] for key, row in status["sources"].items()})
         latencies_s = {rank: status["report_latency"][name] for rank, name in _PERCENTILES.items()}
         meaning = "From stored readings to their report, over the last 100 reports within a day"
         yield _gauge("report_latency_seconds", meaning, "percentile", latencies_s)

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from hazard.alerts.models import Mail
 from hazard.alerts.outbox import unwritten_mail
-from hazard.events.feed.health import feed_health
+from hazard.events.feed.health import FeedHealth, Sources, feed_health, health_by_source
 from hazard.events.models import Feed, FeedEntry, Heartbeat, Report, UnreportedRevision
 from hazard.events.reports import health
 from hazard.gas.live import incidents_awaiting_a_report
@@ -19,7 +19,7 @@ from hazard.runtime.sweeps import area_of
 from surveys.models import PendingChange
 
 _LATEST_REPORTS, _RECENT = 100, timedelta(days=1)
-_AREAS = ("reports", "mail", "gas", "tanks", "surveys", "drills", "terms")
+_AREAS = ("reports", "mail", "gas", "tanks", "surveys", "drills", "terms", "feed")
 
 
 def read_status() -> dict[str, Any]:
@@ -32,12 +32,24 @@ def read_status() -> dict[str, Any]:
             "keys_differ": health.has_another_key(),
             "workers": _workers(),
             "feed": _feed(),
+            "sources": {
+                source.name: _feed_row(source.health, source.answered_at) for source in health_by_source()
+            },
             "queues": _queues(),
             "failing": _failing(),
             "report_latency": _report_latency(),
         }
     except DatabaseError:
         return {"ready": False, "problem": "the database does not answer"}
+
+
+def read_sources() -> tuple[Sources, list[float | None]]:
+    """For the status page: the followed sources, and the seconds since each was heard from."""
+    try:
+        sources = health_by_source()
+    except DatabaseError:
+        sources = Sources()
+    return sources, [_age_s(source.answered_at) for source in sources]
 
 
 def _workers() -> dict[str, dict[str, Any]]:
@@ -54,7 +66,10 @@ def _workers() -> dict[str, dict[str, Any]]:
 def _feed() -> dict[str, Any] | None:
     if not (feed := feed_health()):
         return None
-    answered_at = Feed.objects.aggregate(last=Max("answered_at"))["last"]
+    return _feed_row(feed, Feed.objects.aggregate(last=Max("answered_at"))["last"])
+
+
+def _feed_row(feed: FeedHealth, answered_at: datetime | None) -> dict[str, Any]:
     return {
         "is_alive": answered_at is not None and not feed.is_silent,
         "silent_s": _age_s(answered_at),

@@ -7,7 +7,7 @@ from django.views.decorators.http import require_safe
 
 from .._views.common import shared_briefly
 from .metrics import as_metrics
-from .readings import read_status
+from .readings import read_sources, read_status
 
 _WORK = {
     "reports": _("Reports"),
@@ -18,7 +18,7 @@ _WORK = {
     "drills": _("Drills"),
     "terms": _("Station terms"),
     "slow": _("Background work"),
-    "feed": _("JMA's feed"),
+    "feed": _("Live sources"),
 }
 _PROBLEMS = {
     "no worker is ready": _("No worker is ready."),
@@ -51,7 +51,10 @@ def status_page(request: HttpRequest) -> HttpResponse:
     failing = [
         (_WORK.get(area, area), row) for area, row in status.get("failing", {}).items() if row["count"]
     ]
+    sources, silences_s = read_sources()
     context = {
+        "sources": sources,
+        "source_rows": list(zip(sources, silences_s, strict=True)),
         "status": status,
         "problem": _PROBLEMS.get(status["problem"]),
         "lacks_a_worker": any(not row["alive"] for _name, row in named["workers"]),

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_safe
 
 from hazard.alerts.links import find_by_token
 from hazard.alerts.models import Mail, Subscriber
-from hazard.events.feed.health import feed_health
+from hazard.events.feed.health import health_by_source
 from hazard.events.models import BULKY_REPORT_COLUMNS, Event
 from hazard.events.reports import wording
 from hazard.events.reports.health import staleness
@@ -40,7 +40,7 @@ def phone_page(request: HttpRequest, id: int | None = None) -> HttpResponse:
     context = {
         "event": event,
         "notices": wording.notices(event) if event else [],
-        "feed": feed_health(),
+        "sources": health_by_source(),
         "staleness": staleness(),
         "now": timezone.now(),
         "reader": reader,

@@ -18,6 +18,16 @@ class DownloadError(Exception):
         self.retry_after_s, self.is_the_hosts, self.status = retry_after_s, is_the_hosts, status
 
 
+def refusal(status: int, retry_after: str) -> DownloadError:
+    """The error for an HTTP status, with the wait that its Retry-After header asks for."""
+    return DownloadError(
+        f"HTTP {status}",
+        float(retry_after) if retry_after.isdecimal() else 0,
+        is_the_hosts=status in (HTTPStatus.TOO_MANY_REQUESTS, HTTPStatus.SERVICE_UNAVAILABLE),
+        status=status,
+    )
+
+
 def on_host_of(base: str, link: str) -> str:
     """JMA's feed lists http links even when it is read over https, so https is never given up."""
     own, linked = urlsplit(base), urlsplit(urljoin(base, link))
@@ -32,22 +42,17 @@ class _SameHost(urllib.request.HTTPRedirectHandler):
 
 
 @contextmanager
-def opened(url: str, headers: Mapping[str, str], silence_s: float) -> Iterator[Any]:
+def opened(
+    url: str, headers: Mapping[str, str], silence_s: float, *, method: str = "GET", body: bytes | None = None
+) -> Iterator[Any]:
     """The response. What fails while it is read is a `DownloadError` too."""
     try:
-        request = urllib.request.Request(url, headers={"User-Agent": "jrisq", **headers})
+        request = urllib.request.Request(url, body, {"User-Agent": "jrisq", **headers}, method=method)
         with urllib.request.build_opener(_SameHost).open(request, timeout=silence_s) as response:
             yield response
     except HTTPError as error:
         error.close()
-        wait = error.headers.get("Retry-After", "")
-        is_the_hosts = error.code in (HTTPStatus.TOO_MANY_REQUESTS, HTTPStatus.SERVICE_UNAVAILABLE)
-        raise DownloadError(
-            f"HTTP {error.code}",
-            float(wait) if wait.isdecimal() else 0,
-            is_the_hosts=is_the_hosts,
-            status=error.code,
-        ) from None
+        raise refusal(error.code, error.headers.get("Retry-After", "")) from None
     except (OSError, HTTPException, ValueError) as error:
         raise DownloadError(
             str(getattr(error, "reason", error)), is_the_hosts=isinstance(error, OSError)

@@ -8,16 +8,22 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management import CommandError, CommandParser
+from django.db import transaction
 
+from hazard.events.readings.areas import learn_areas
 from hazard.events.readings.stations import load_station_list
 from hazard.formats import values
-from hazard.formats.station_lists import ListedStation, read_station_list
+from hazard.formats.records import AreaMember
+from hazard.formats.station_lists import ListedStation, read_stations_and_areas
+from hazard.inventory.datasets import current_dataset
+from hazard.inventory.gazetteer import gazetteer_of
 from hazard.inventory.loading import LoadError, Options, Outcome, load_files
 from hazard.inventory.provenance import percentage
 
 from ..installation import prepare_database
 from . import base
 
+_WIDEST_MUNICIPALITY_DEGREES = 1.0  # from its middle, but for a few remote islands
 _LABELS = {"mean_avs30_m_s": "Mean AVS30 (m/s)", "avs30": "AVS30"}
 
 
@@ -57,19 +63,40 @@ class LoadingCommand(base.Command):
 
     def _load_stations(self, paths: Sequence[Path], dry_run: bool) -> Outcome:
         stations: dict[str, ListedStation] = {}
+        areas: dict[str, AreaMember] = {}
         files, summaries = [], {}
         for path in base.files_in(paths):
-            (listed, rejected), digest = base.read_file(
-                path, lambda data: (read_station_list(data), hashlib.sha256(data))
+            listed, digest = base.read_file(
+                path, lambda data: (read_stations_and_areas(data), hashlib.sha256(data))
             )
-            self.warn_of_rows(path, rejected)
-            stations |= {station.code: station for station in listed}
+            self.warn_of_rows(path, listed.rejected)
+            stations |= {station.code: station for station in listed.stations}
+            areas |= listed.areas
             files.append({"name": values.name(path.name), "sha256": digest.hexdigest()})
-            summaries[str(path)] = f"{len(listed):,} stations"
+            summaries[str(path)] = f"{len(listed.stations):,} stations"
+            if names := {member.area for member in listed.areas.values()}:
+                summaries[str(path)] += f", in {values.counted(len(names), 'areas')}"
         prepare_database()
-        outcome = load_station_list(stations.values(), files, dry_run=dry_run)
+        astray = [code for code, member in areas.items() if _is_far_from(stations[code], member.city_code)]
+        with transaction.atomic():
+            outcome = load_station_list(stations.values(), files, dry_run=dry_run)
+            if not dry_run:
+                learn_areas(areas[code] for code in areas.keys() - astray)
         outcome.files = summaries
+        if astray:
+            outcome.warnings.append(
+                f"No area is learned from {values.counted(len(astray), 'stations')}, such as {astray[0]}: "
+                "the position is far from the municipality that the code gives."
+            )
         return outcome
+
+
+def _is_far_from(station: ListedStation, city_code: str) -> bool:
+    """Other networks' codes can look like JMA's, and would put a distant town in the area."""
+    centre = gazetteer_of(current_dataset()).centre_of(city_code)
+    if not centre:
+        return False
+    return max(abs(station.lat - centre[0]), abs(station.lon - centre[1])) > _WIDEST_MUNICIPALITY_DEGREES
 
 
 def _lines(outcome: Outcome) -> Iterator[str]:

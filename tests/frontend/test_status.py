@@ -96,6 +96,35 @@ def test_the_feed_shows_once_one_is_followed(client, working, silent_s, is_alive
     assert ("No news is coming" not in client.get("/status/").text) == is_alive
 
 
+def test_each_feed_has_its_own_health_and_alarm(client, working):
+    def pages():
+        return [client.get(path).text for path in ("/", "/m/", "/status/")]
+
+    def version():
+        return client.get("/_/pulse.json").json()["version"]
+
+    Feed.objects.create(url="http://127.0.0.1/a.xml", interval_s=20, answered_at=ago(100))
+    Feed.objects.create(url="http://127.0.0.1/b.xml", interval_s=20, answered_at=ago(1000))
+    Feed.objects.create(url="http://127.0.0.1/v2", source="dmdata", interval_s=60, answered_at=ago(100))
+    status = client.get("/healthz").json()
+    alive = {"jma": True, "jma-2": False, "dmdata": False}
+    assert {name: row["is_alive"] for name, row in status["sources"].items()} == alive
+    found = gauges(client)
+    assert {name: found["source_alive", name] for name in alive} == alive
+    assert found["source_silent_seconds", "jma-2"] == pytest.approx(1000, abs=60)
+    for page in pages():
+        assert "No news is coming from dmdata.jp. Another source is working." in page
+        assert "feed (2). Another source is working." in page
+        assert "127.0.0.1/" not in page
+    before = version()
+    Feed.objects.filter(url__endswith="a.xml").update(answered_at=ago(1))
+    assert version() == before
+    assert client.get("/healthz").json()["feed"]["is_alive"]
+    Feed.objects.update(answered_at=ago(1000))
+    assert version() != before
+    assert [page.count("so new earthquakes may be missing") for page in pages()] == [3, 3, 3]
+
+
 def test_servers_with_different_keys_are_noticed(client, working, settings):
     assert not client.get("/healthz").json()["keys_differ"]
     settings.SECRET_KEY = "another" * 10

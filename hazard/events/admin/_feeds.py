@@ -8,12 +8,13 @@ from django.utils.translation import gettext_lazy as _
 
 from hazard.inventory.admin.base import ReadOnly
 
+from ..feed.following import forget_deleted_entries
 from ..models import Feed, FeedEntry
 
 
 @admin.register(Feed)
 class FeedAdmin(ReadOnly, admin.ModelAdmin):
-    list_display = fields = ["url", "answered_at", "due_at", "problem"]
+    list_display = fields = ["url", "source", "answered_at", "socket_problem", "due_at", "problem"]
     has_delete_permission = admin.ModelAdmin.has_delete_permission
 
     def get_deleted_objects(self, feeds: Any, request: HttpRequest) -> tuple:
@@ -21,11 +22,18 @@ class FeedAdmin(ReadOnly, admin.ModelAdmin):
         _listed, counts, _permissions_lacked, protected = super().get_deleted_objects(feeds, request)
         return list(map(str, feeds)), counts, set(), protected
 
+    def delete_model(self, request: HttpRequest, feed: Feed) -> None:
+        self.delete_queryset(request, Feed.objects.filter(pk=feed.pk))
+
+    def delete_queryset(self, request: HttpRequest, feeds: QuerySet) -> None:
+        super().delete_queryset(request, feeds)
+        forget_deleted_entries()
+
 
 @admin.register(FeedEntry)
 class FeedEntryAdmin(ReadOnly, admin.ModelAdmin):
-    list_display = fields = ["url", "issued_at", "state", "attempts", "problem"]
-    list_filter = ["state"]
+    list_display = fields = ["url", "feed", "issued_at", "state", "attempts", "problem"]
+    list_filter = ["state", "feed__source"]
     actions = ["retry"]
 
     def has_retry_permission(self, request: HttpRequest) -> bool:

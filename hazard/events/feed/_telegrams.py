@@ -1,84 +1,144 @@
-"""Fetches the telegrams that a feed has listed. One that has arrived whole is never asked for again."""
+"""Keeps each telegram that a source tells of, fetches it if need be, and hands it to intake once."""
 
 import logging
-from collections.abc import Iterable
-from datetime import timedelta
-from urllib.parse import urlsplit
+from datetime import datetime, timedelta
 
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.utils import timezone
 
-from hazard.formats import values
-from hazard.formats.atom import Entry
-from hazard.formats.jma import parse_xml
 from hazard.formats.messages import read_message
 from hazard.formats.records import FormatError
-from hazard.formats.text import decode
-from hazard.runtime.http import DownloadError, on_host_of
+from hazard.runtime.http import DownloadError
+from hazard.runtime.sweeps import Sweep, Work, describe
 
 from ..intake.ingestion import ingest
 from ..models import Feed, FeedEntry
-from ._http import download
+from ._sources import SOURCES, JmaFeed, Notice, PushSource, Source
 
 _logger = logging.getLogger(__name__)
 _STALE_AFTER = timedelta(minutes=30)
-_MOST_ATTEMPTS = 10  # with the wait doubling from one poll, they span hours
-_LONGEST_URL = 500
+_MOST_ATTEMPTS = 10  # with the wait doubling from one round, they span hours
+_FAILING_FOR = timedelta(hours=24)
+_TAKING = Work("feed.taking", "feed entry {}")
+_WAITING = FeedEntry.State.WAITING
+_STORED = FeedEntry.State.STORED
+_REFUSED = FeedEntry.State.REFUSED
 
 
-def note_entries(feed: Feed, entries: Iterable[Entry]) -> None:
-    rows = []
-    for link, issued_at in entries:
-        row = FeedEntry(feed=feed, url=link[:_LONGEST_URL], issued_at=issued_at, due_at=timezone.now())
-        try:
-            row.url = urlsplit(on_host_of(feed.url, row.url))._replace(scheme="", netloc="").geturl()
-        except ValueError as error:
-            row.state, row.problem = FeedEntry.State.REFUSED, values.name(str(error))
-        rows.append(row)
-    FeedEntry.objects.bulk_create(rows, ignore_conflicts=True)
+def note(feed: Feed, notice: Notice) -> FeedEntry:
+    """Commits a telegram before it is read. A repeat changes nothing, unless it may mend a bad copy."""
+    new = {
+        "issued_at": notice.issued_at,
+        "due_at": timezone.now(),
+        "content": notice.content,
+        "problem": notice.problem,
+        "state": _REFUSED if notice.problem else _WAITING,
+    }
+    entry, is_new = FeedEntry.objects.get_or_create(feed=feed, url=notice.key, defaults=new)
+    if not is_new and notice.content and entry.state != _STORED and entry.content != notice.content:
+        FeedEntry.objects.filter(pk=entry.pk).exclude(state=_STORED).update(**new)
+    return entry
 
 
-def fetch_due_telegrams(feed: Feed, interval_s: float) -> None:
-    """The oldest first, so that events open in their order. A host that fails ends the round."""
-    due = feed.entries.filter(state=FeedEntry.State.WAITING, due_at__lte=timezone.now())
-    for entry in due.order_by("issued_at", "pk"):
-        try:
-            _take(entry, _whole_telegram(on_host_of(feed.url, entry.url)))
-        except DownloadError as error:
-            _put_off(entry, str(error), interval_s)
-            if error.is_the_hosts:
-                raise
-        Feed.objects.filter(pk=feed.pk).update(answered_at=timezone.now())
-
-
-def _whole_telegram(url: str) -> bytes:
-    content = (found := download(url)) and found.content
+def take(entry_id: int) -> None:
+    """Ingests an entry's content. An unexpected error is recorded, to be shown and tried again."""
     try:
-        if parse_xml(decode(content or b"")).tag.rpartition("}")[2] != "Report":
-            raise FormatError("it is not a telegram")
-    except FormatError as error:
-        raise DownloadError(str(error), is_the_hosts=False) from None
-    return content or b""
+        _ingest(entry_id)
+    except Exception as error:
+        _TAKING.record_failure(entry_id, error)
+        FeedEntry.objects.filter(pk=entry_id, state=_WAITING).update(problem=describe(error))
+
+
+def take_waiting() -> None:
+    """Takes what has arrived from any source and is not stored yet, the oldest first."""
+    _arrived().filter(due_at__lt=timezone.now() - _FAILING_FOR).exclude(problem="").update(state=_REFUSED)
+    for entry_id in due_to_be_taken():
+        take(entry_id)
+
+
+def due_to_be_taken() -> list[int]:
+    """It also clears the failing items of entries that wait no longer."""
+    owed = _arrived().order_by("issued_at", "pk").values_list("pk", flat=True)
+    return Sweep().due(_TAKING, dict.fromkeys(owed))
+
+
+def fetch_due_telegrams(feed: Feed, source: Source) -> None:
+    """The oldest first, so that events open in their order. A host that fails ends the round."""
+    due = feed.entries.filter(state=_WAITING, content=None, due_at__lte=timezone.now())
+    due = due.order_by("issued_at", "pk")
+    stale_before = _stale_before()
+    stale = due.filter(issued_at__lt=stale_before)[: source.stale_fetches_per_round]
+    for entry in [*stale, *due.filter(issued_at__gte=stale_before)]:
+        try:
+            content = source.fetch(entry.url)
+        except Exception as error:
+            _put_off(entry, source, error)
+            if isinstance(error, DownloadError) and error.is_the_hosts:
+                raise
+        else:
+            _unfetched(entry).update(content=content, due_at=timezone.now(), attempts=F("attempts") + 1)
+            take(entry.pk)
+        if not isinstance(source, PushSource):
+            Feed.objects.filter(pk=feed.pk).update(answered_at=timezone.now())
+
+
+def has_a_backlog(feed: Feed) -> bool:
+    """Whether listed telegrams have yet to be asked for."""
+    return feed.entries.filter(state=_WAITING, content=None, attempts=0).exists()
 
 
 @transaction.atomic
-def _take(entry: FeedEntry, content: bytes) -> None:
-    entry.state, entry.problem = FeedEntry.State.STORED, ""
+def _ingest(entry_id: int) -> None:
+    # The lock makes a listener and a round that have the same telegram take it once.
+    entry = _arrived().select_for_update(of=["self"]).select_related("feed").filter(pk=entry_id).first()
+    if not entry:
+        return
+    content = bytes(entry.content)
+    sender = "feed" if entry.feed.source == JmaFeed.name else entry.feed.source
     try:
-        is_stale = entry.issued_at < timezone.now() - _STALE_AFTER
-        ingest(read_message(content), sender="feed", content=content, is_stale=is_stale)
+        is_stale = entry.issued_at < _stale_before()
+        ingest(read_message(content), sender=sender, content=content, is_stale=is_stale)
     except FormatError as error:
-        entry.state, entry.problem = FeedEntry.State.REFUSED, str(error)
-        _logger.warning("%s is refused: %s", entry.url, error)
-    entry.attempts = F("attempts") + 1
+        _refuse(entry, str(error))
+    else:
+        entry.state = _STORED
+        entry.problem = ""
+        entry.content = None
     entry.save()
+    _TAKING.forget(entry_id)
 
 
-def _put_off(entry: FeedEntry, problem: str, interval_s: float) -> None:
-    _logger.warning("%s did not arrive: %s", entry.url, problem)
-    entry.due_at = timezone.now() + timedelta(seconds=interval_s * (2**entry.attempts - 1))
-    entry.attempts, entry.problem = entry.attempts + 1, problem
-    if entry.attempts >= _MOST_ATTEMPTS:
-        entry.state = FeedEntry.State.REFUSED
-    entry.save()
+def _refuse(entry: FeedEntry, problem: str) -> None:
+    """A bad frame is asked for by its id. A telegram that was fetched whole is never asked for again."""
+    _logger.warning("%s from %s is refused: %s", entry.url, entry.feed.source, problem)
+    entry.problem = problem
+    entry.state = _REFUSED
+    if SOURCES[entry.feed.source].can_fetch:
+        entry.content = None
+        if not entry.attempts:
+            entry.state = _WAITING
+
+
+def _put_off(entry: FeedEntry, source: Source, error: Exception) -> None:
+    _logger.warning("%s did not arrive from %s: %s", entry.url, source.name, source.log_text_of(error))
+    attempts = entry.attempts + 1
+    _unfetched(entry).update(
+        due_at=timezone.now() + timedelta(seconds=source.interval_s * (2**entry.attempts - 1)),
+        attempts=attempts,
+        problem=source.problem_of(error),
+        state=_REFUSED if attempts >= _MOST_ATTEMPTS else _WAITING,
+    )
+
+
+def _arrived() -> QuerySet:
+    return FeedEntry.objects.filter(state=_WAITING, content__isnull=False)
+
+
+def _unfetched(entry: FeedEntry) -> QuerySet:
+    """The entry, unless a frame has brought its content meanwhile."""
+    return FeedEntry.objects.filter(pk=entry.pk, state=_WAITING, content=None)
+
+
+def _stale_before() -> datetime:
+    return timezone.now() - _STALE_AFTER

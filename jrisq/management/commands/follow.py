@@ -5,13 +5,12 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from django.core.management import CommandError, CommandParser
-from django.db import InterfaceError, OperationalError, close_old_connections
-from django.utils import timezone
 
-from hazard.events.feed.polling import JMA_FEED_URL, poll
+from hazard.events.feed.polling import JMA_FEED_URL
 
 from ...installation import prepare_database
 from .. import base
+from .._following import POLL_INTERVAL_S, add_source_argument, chosen_follower
 
 _LONGEST_INTERVAL_S = 300  # or telegrams could leave the short feed unseen
 
@@ -24,33 +23,31 @@ def feed_url(text: str) -> str:
 
 
 class Command(base.Command):
-    help = "Takes JMA's earthquake telegrams from its Atom feed, until Ctrl-C. `serve` makes the reports."
+    help = "Takes JMA's earthquake telegrams from live sources, until Ctrl-C. `serve` makes the reports."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--url", type=feed_url, default=JMA_FEED_URL, help="default: JMA's own")
-        parser.add_argument("--interval", type=float, default=20, metavar="SECONDS", help="default 20")
-        parser.add_argument("--once", action="store_true", help="poll once if one is due, and end")
+        add_source_argument(parser)
+        parser.add_argument(
+            "--url", type=feed_url, default=JMA_FEED_URL, help="of the Atom feed; default: JMA's own"
+        )
+        parser.add_argument(
+            "--interval", type=float, default=POLL_INTERVAL_S, metavar="SECONDS",
+            help=f"between polls of the Atom feed; default {POLL_INTERVAL_S}",
+        )  # fmt: skip
+        parser.add_argument(
+            "--once", action="store_true", help="ask each source once if that is due, and end"
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        url, interval_s = options["url"], options["interval"]
-        if not 0 < interval_s <= _LONGEST_INTERVAL_S:
+        if not 0 < options["interval"] <= _LONGEST_INTERVAL_S:
             raise CommandError(f"--interval must be above 0, and {_LONGEST_INTERVAL_S} at most")
+        follower = chosen_follower(options["sources"], options["url"], options["interval"])
         prepare_database()
         if options["once"]:
-            if problem := poll(url, interval_s).problem:
-                raise CommandError(f"{url}: {problem}")
+            if problems := follower.ask_once():
+                raise CommandError("\n".join(problems))
             return
-        self.warn(f"Following {url}")
-        with suppress(KeyboardInterrupt):
+        self.warn(f"Following {', '.join(follower.addresses)}")
+        with suppress(KeyboardInterrupt), follower:
             while True:
-                time.sleep(self._poll(url, interval_s))
-
-    def _poll(self, url: str, interval_s: float) -> float:
-        """Returns the seconds to wait."""
-        try:
-            close_old_connections()
-            due_in_s = (poll(url, interval_s).due_at - timezone.now()).total_seconds()
-        except (OperationalError, InterfaceError) as error:
-            self.warn(f"The database does not answer: {error}")
-            return interval_s
-        return due_in_s if due_in_s > 0 else interval_s
+                time.sleep(1)  # a signal that lands on another thread is handled only when this one wakes

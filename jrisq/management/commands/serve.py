@@ -3,13 +3,14 @@ from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
-from django.core.management import CommandParser
+from django.core.management import CommandError, CommandParser
 
 from hazard.events.feed.polling import JMA_FEED_URL
 
 from ...installation import prepare_database
 from ...supervisor import Supervisor, reserve_port
 from .. import base
+from .._following import add_source_argument, chosen_follower
 from .follow import feed_url
 
 
@@ -22,14 +23,21 @@ class Command(base.Command):
         )
         parser.add_argument(
             "--follow", nargs="?", const=JMA_FEED_URL, type=feed_url, metavar="URL",
-            help="also follow JMA's feed, or the one at URL",
+            help="also follow live sources; URL is an Atom feed in place of JMA's own",
         )  # fmt: skip
+        add_source_argument(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
+        url = options.get("follow")
+        sources = options.get("sources") or []
+        if url:
+            chosen_follower(sources, url)  # a missing key is named before anything starts
+        elif sources:
+            raise CommandError("--source needs --follow")
         with (
             suppress(KeyboardInterrupt),
             reserve_port(options["port"]) as port,
-            Supervisor(port, options.get("follow")) as supervisor,
+            Supervisor(port, url, sources) as supervisor,
         ):
             prepare_database()
             if settings.JRISQ_HAS_SMTP and not os.environ.get("JRISQ_SITE_URL"):

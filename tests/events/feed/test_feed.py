@@ -1,83 +1,26 @@
 """Following a feed that a local server plays."""
 
-import gzip
-import threading
-from collections import Counter
 from datetime import timedelta
-from hashlib import sha256
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from django.core.management import CommandError
 from django.db.models import F
 from django.utils import timezone
 
+from hazard.events.feed import _telegrams
 from hazard.events.feed.polling import poll
 from hazard.events.models import Feed, FeedEntry
 from hazard.formats.atom import read_feed
-from tests.cast import as_xml, telegram
-
-SHORT, LONG = "/feed/eqvol.xml", "/feed/eqvol_l.xml"
-
-
-class Publisher(ThreadingHTTPServer):
-    """`mishaps` holds, by path, what to do to the next requests: a status, "cut" or a path to redirect to."""
-
-    def __init__(self):
-        super().__init__(("127.0.0.1", 0), _Handler)
-        self.address = f"http://127.0.0.1:{self.server_port}"
-        self.files, self.mishaps, self.served, self.listed = {}, {}, Counter(), {SHORT: [], LONG: []}
-        for feed in self.listed:
-            self.rebuild(feed)
-
-    def publish(self, name, content, minutes_ago=0, feed=SHORT, host=None):
-        path = f"/data/{name}"
-        self.files[path] = as_xml(content).encode() if isinstance(content, dict) else content
-        self.listed[feed].insert(
-            0, ((host or self.address) + path, timezone.now() - timedelta(minutes=minutes_ago))
-        )
-        self.rebuild(feed)
-        return path
-
-    def rebuild(self, feed, minutes_ago=0):
-        entries = "".join(
-            f'<entry><updated>{time.isoformat()}</updated><link href="{url}"/></entry>'
-            for url, time in self.listed[feed]
-        )
-        updated = (timezone.now() - timedelta(minutes=minutes_ago)).isoformat()
-        self.files[feed] = (
-            f'<feed xmlns="http://www.w3.org/2005/Atom"><updated>{updated}</updated>{entries}</feed>'.encode()
-        )
-
-
-class _Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        mishap, content = (self.server.mishaps.get(self.path) or [None]).pop(0), self.server.files[self.path]
-        tag, body = (
-            f'"{sha256(content).hexdigest()}"',
-            gzip.compress(content) if self.path == LONG else content,
-        )
-        status = 304 if self.headers["If-None-Match"] == tag else 200
-        status = status if mishap in (None, "cut") else 302 if isinstance(mishap, str) else mishap
-        self.server.served[self.path, mishap or status] += 1
-        self.send_response(status)
-        for name, value in {"ETag": tag, "Retry-After": "900" * (status == 429), "Location": mishap}.items():
-            self.send_header(name, value)
-        self.end_headers()
-        if status == 200:
-            self.wfile.write(body[: len(body) // 2] if mishap else body)
-
-    def log_message(self, *_):
-        pass
+from hazard.runtime.models import FailingItem
+from tests.cast import telegram
+from tests.publishers.atom import LONG, SHORT, Publisher, publishing
 
 
 @pytest.fixture
 def jma(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with Publisher() as server:
-        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+    with publishing() as server:
         yield server
-        server.shutdown()
 
 
 @pytest.fixture
@@ -190,3 +133,33 @@ def test_the_command_names_what_went_wrong(jma, command):
         command("follow", "--once", "--url", jma.address + SHORT)
     with pytest.raises(CommandError, match="must look like"):
         command("follow", "--url", "eqvol.xml")
+
+
+def test_an_unexpected_error_on_one_telegram_holds_up_no_other_and_shows(jma, follow, api, faults, client):
+    faults.spoil(_telegrams, "ingest", lambda message, **_: message.telegram.event_id == "1")
+    spoiled = jma.publish("1_VXSE53_.xml", telegram(event_id="1"), minutes_ago=1)
+    jma.publish("2_VXSE53_.xml", telegram(event_id="2", origin="2024-05-02T12:00:00+09:00"))
+    assert follow().failures == 0
+    assert len(api.events()) == 1
+    assert faults.shown() == {"feed": (1, 1)}
+    assert "could not be taken from JMA's feed" in client.get("/status/").text
+    faults.mend()
+    faults.let_waits_pass()
+    follow()
+    assert (len(api.events()), faults.shown(), jma.served[spoiled, 200]) == (2, {}, 1)
+    assert "could not be taken" not in client.get("/status/").text
+
+
+@pytest.mark.parametrize("end", ["a day", "deletion"])
+def test_a_telegram_that_keeps_failing_does_not_stay_listed_for_ever(jma, follow, faults, act, end):
+    faults.spoil(_telegrams, "ingest", lambda *_, **__: True)
+    jma.publish("1_VXSE53_.xml", telegram())
+    follow()
+    assert FailingItem.objects.count() == 1
+    if end == "deletion":
+        act("events/feed", "delete_selected", Feed.objects.get(), post="yes")
+    else:
+        follow(25 * 60)
+        entry = FeedEntry.objects.get()
+        assert (entry.state, bytes(entry.content)[:5]) == ("refused", b"<?xml")
+    assert not FailingItem.objects.exists()

@@ -1,0 +1,1 @@
+"""Servers on loopback that follow the publishers' docs, for the tests and the benchmarks."""
