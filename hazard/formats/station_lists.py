@@ -113,7 +113,7 @@ def _read_rows(rows: list[Row], read: Callable[[Row], ListedStation]) -> Station
 
 def _area_member(row: Row, station_code: str) -> AreaMember | None:
     """Bulletins are matched by the area's name, so a number or a mark for no data is of no use."""
-    area = "".join(values.code("area", values.name(row["area"])).split())
+    area = "".join(values.code("area", values.name(row["area"])).split()).strip("\ufffd")
     is_a_name = not area.isascii() and any(map(str.isalpha, area))
     city_code = _city_code(values.plain(row["city"]), station_code)
     return AreaMember(area, city_code) if is_a_name and city_code else None

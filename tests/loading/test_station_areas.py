@@ -63,6 +63,7 @@ def test_a_load_teaches_the_areas_of_open_stations_and_a_dry_run_does_not(comman
     [
         ("station,area", "0110100,石狩地方中部", "01101"),
         ("観測点コード,地域名称", "110100,石狩地方中部\u3000", "01101"),
+        ("station,area", "0110100,石狩地方中部\0", "01101"),
         ("station,area,Area name", "0110100,101,石狩地方中部", "01101"),
         ("station,region,city", "0110100,石狩地方中部,札幌中央区", "01101"),
         ("station,area,city", "0110100,石狩地方中部,110100", "01101"),

@@ -27,7 +27,7 @@ class SourceHealth(NamedTuple):
     """One followed feed. An address can be private, so a second feed of one source gets a number."""
 
     name: str  # "jma", and then "jma-2"
-    label: str
+    label: str  # our own words, which the pages do not escape
     answered_at: datetime | None
     health: FeedHealth
 
