@@ -113,8 +113,7 @@ def test_each_feed_has_its_own_health_and_alarm(client, working):
     assert {name: found["source_alive", name] for name in alive} == alive
     assert found["source_silent_seconds", "jma-2"] == pytest.approx(1000, abs=60)
     for page in pages():
-        assert "No news is coming from dmdata.jp. Another source is working." in page
-        assert "feed (2). Another source is working." in page
+        assert "No news is coming from JMA's feed (2) and dmdata.jp. Another source is working." in page
         assert "127.0.0.1/" not in page
     before = version()
     Feed.objects.filter(url__endswith="a.xml").update(answered_at=ago(1))
@@ -122,7 +121,7 @@ def test_each_feed_has_its_own_health_and_alarm(client, working):
     assert client.get("/healthz").json()["feed"]["is_alive"]
     Feed.objects.update(answered_at=ago(1000))
     assert version() != before
-    assert [page.count("so new earthquakes may be missing") for page in pages()] == [3, 3, 3]
+    assert all("(2) and dmdata.jp, so new earthquakes may be missing." in page for page in pages())
 
 
 def test_servers_with_different_keys_are_noticed(client, working, settings):

@@ -37,23 +37,27 @@ class SourceHealth(NamedTuple):
 
 
 class Sources(tuple[SourceHealth, ...]):
-    """Every followed feed, with what the pages say of them together."""
+    """Some followed feeds, with what the pages say of them together."""
 
     @property
-    def alive(self) -> list[SourceHealth]:
-        return [source for source in self if source.is_alive]
+    def alive(self) -> "Sources":
+        return Sources(source for source in self if source.is_alive)
 
     @property
-    def alive_labels(self) -> str:
-        return pgettext("between the names of sources", ", ").join(str(s.label) for s in self.alive)
+    def silent(self) -> "Sources":
+        return Sources(source for source in self if source.health.is_silent)
+
+    @property
+    def labels(self) -> str:
+        return pgettext("between the names of sources", " and ").join(str(source.label) for source in self)
+
+    @property
+    def answered_at(self) -> datetime | None:
+        return max((source.answered_at for source in self if source.answered_at), default=None)
 
     @property
     def is_catching_up(self) -> bool:
-        return any(source.health.is_catching_up for source in self.alive)
-
-    @property
-    def silent(self) -> list[SourceHealth]:
-        return [source for source in self if source.health.is_silent]
+        return any(source.health.is_catching_up for source in self)
 
     @property
     def version(self) -> list[tuple[str, bool, FeedHealth]]:
