@@ -4,6 +4,7 @@ import sys
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
 from types import ModuleType
 
 MOVED = {
@@ -49,11 +50,19 @@ MOVED = {
 
 class MovedModules(MetaPathFinder, Loader):
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if _present_name(name) else None
+        present = _present_name(name)
+        return ModuleSpec(name, self) if present and find_spec(present) else None
 
     def exec_module(self, module: ModuleType) -> None:
         # Python hands the importer whatever is in `sys.modules` afterwards.
         sys.modules[module.__name__] = import_module(_present_name(module.__name__))
+
+
+def moved_out_of(package: str, name: str) -> ModuleType:
+    """For a package's `__getattr__`, since a program may reach a module through its package alone."""
+    if f"{package}.{name}" not in MOVED:
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
+    return import_module(f"{package}.{name}")
 
 
 def _present_name(name: str) -> str:

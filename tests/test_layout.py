@@ -1,6 +1,7 @@
 """The rules of the layout that import-linter has no contract for."""
 
 import importlib
+import importlib.util
 import subprocess
 import sys
 
@@ -45,6 +46,8 @@ from hazard.events import rounding
 from hazard.events.rounding import approximate
 assert hazard.events.packing.unpack_columns(hazard.events.packing.pack_columns({"a": [1]})) == {"a": [1]}
 assert approximate is rounding.approximate and approximate(1234) == "1,200"
+assert hazard.events.streams.LIVE.name == "live"
+assert not hasattr(hazard.events, "nothing")
 """
     subprocess.run([sys.executable, "-W", "error", "-c", program], check=True)
 
@@ -52,5 +55,4 @@ assert approximate is rounding.approximate and approximate(1234) == "1,200"
 def test_a_moved_package_takes_its_modules_along_and_invents_none():
     book = importlib.import_module("hazard.events.terms._book")
     assert book is importlib.import_module("hazard.events.estimation.terms._book")
-    with pytest.raises(ModuleNotFoundError):
-        importlib.import_module("hazard.events.terms.nothing")
+    assert importlib.util.find_spec("hazard.events.terms.nothing") is None

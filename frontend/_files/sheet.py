@@ -77,7 +77,7 @@ def sheet_of(event: Event, report: PublishedReport) -> Sheet:
 def _outlook(report: PublishedReport, nation: RegionRow) -> list[str]:
     level = report.summary.get("alert_level")
     outlook = [(_("Alert level"), wording.alert_label(level))] if level else []
-    outlook += [(each.label, each.text) for each in nation.lesser_figures.values()]
+    outlook += [(each.label, each.with_range) for each in nation.lesser_figures.values()]
     return [" · ".join(map(": ".join, facts)) for facts in (outlook, nation.after_survey) if facts]
 
 

@@ -108,7 +108,7 @@ def _area_lines(report: PublishedReport, code: str) -> Iterator[str]:
     texts = [figure_text(EXPOSURE, figures, View(at_least=name)) for name in classes]
     texts += [text for key, text in figure_texts(figures, View()).items() if key != EXPOSURE.key]
     for each in texts:
-        yield f"{each.label}: {each.text}" + (f" ({each.range})" if each.range else "")
+        yield f"{each.label}: {each.with_range}"
     yield from map(": ".join, wording.after_survey(figures))
     if figures["no_estimate"]["people"]:
         yield f"{_('People with no estimate')}: {approximate(figures['no_estimate']['people'])}"

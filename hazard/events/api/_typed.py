@@ -37,7 +37,11 @@ def serializer_of(shape: type, *bases: type[Serializer], name: str = "", **more:
     hints = get_type_hints(shape, include_extras=True)
     inherited = {key for base in bases for key in base._declared_fields}
     fields = {key: _field_of(hint) for key, hint in hints.items() if key not in inherited | more.keys()}
-    made = type(name or shape.__name__, bases or (Serializer,), fields | more)
+    made = type(
+        name or shape.__name__,
+        bases or (Serializer,),
+        {"__module__": f"{__package__}.schemas", **fields, **more},
+    )
     _serializers[shape] = made
     return made
 

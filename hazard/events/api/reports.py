@@ -70,7 +70,7 @@ class LatestPart(APIView):
     parameters=[OpenApiParameter("Location", str, "header", required=True, response=[302])],
     responses={302: OpenApiResponse(description="To the same part of the report that is now the latest")},
 )
-class _LatestNamedPart(APIView):
+class LatestNamedPart(APIView):
     """`LatestPart`, for the parts that the schema lists."""
 
     def get(self, request: Request, id: int, **part: str) -> HttpResponseRedirect:

@@ -19,7 +19,7 @@ urlpatterns = [
     path("events/<int:id>/reports/", reports.ReportList.as_view(), name="reports"),
     path("events/<int:id>/reports/latest/", reports.LatestReport.as_view(), name="latest-report"),
     *(
-        path(f"events/<int:id>/reports/latest/{part.pattern}", reports._LatestNamedPart.as_view())
+        path(f"events/<int:id>/reports/latest/{part.pattern}", reports.LatestNamedPart.as_view())
         for part in _of_a_report[1:]
     ),
     path("events/<int:id>/reports/latest/<path:part>", reports.LatestPart.as_view()),

@@ -8,7 +8,7 @@ from ._damage import DESTROYED, PARTLY_DESTROYED, DamageFigure
 from ._deaths import DEATHS
 from ._effects import CellEffects, DrawnEffects, Effects
 from ._exposure import EXPOSURE
-from ._figure import ColourSteps, Figure, MappedFigure, View, holding
+from ._figure import ColourSteps, Figure, MappedFigure, View, holding, require_distinct_keys
 
 FIGURES: list[Figure] = [
     EXPOSURE,
@@ -16,6 +16,7 @@ FIGURES: list[Figure] = [
     PARTLY_DESTROYED,
     DEATHS,
 ]
+require_distinct_keys(FIGURES)
 
 
 def mapped_figures() -> list[MappedFigure]:

@@ -2,18 +2,22 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hazard.science import scale
 from hazard.science.fragility import Method
 from hazard.science.impact import has_reached
+from hazard.science.ranges import QUANTITIES
 
 from ..report_types import BestEstimate, Ends, Figures
-from ._effects import CellEffects, Effects
+from ._effects import CellEffects, DrawnEffects, Effects
 from ._figure import MappedFigure, View
 
 _UNKNOWN = BestEstimate(value=None, likely=None, range=None)
+_DAMAGE_FROM_CLASS = "5+"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +29,12 @@ class Count(MappedFigure):
     """
 
     compute: Callable[[Effects], NDArray]
-    from_class: str = "5-"  # `compute` gives 0 below it, so those cells are skipped
+
+    @cached_property
+    def from_class(self) -> str:
+        """The lowest class at which it can be above 0. Weaker cells, which are most, need no computing."""
+        classes = scale.CLASSES[1 : scale.CLASSES.index(_DAMAGE_FROM_CLASS)]
+        return next((name for name in classes if self.compute(_undamaged(name)).any()), _DAMAGE_FROM_CLASS)
 
     def is_in(self, figures: Figures) -> bool:
         return self.key in figures.get("best_estimate", {})
@@ -39,3 +48,11 @@ class Count(MappedFigure):
     def on_cells(self, effects: CellEffects, methods: Sequence[Method], view: View) -> NDArray:
         by_method = [self.compute(each) for each in effects.by_each(methods)]
         return np.mean(by_method, axis=0, dtype=float) * has_reached(effects.pgv_cm_s, self.from_class)
+
+
+def _undamaged(class_name: str) -> Effects:
+    """One place, all of it at a class that damages nothing."""
+    reached = scale.CLASSES[1 : scale.CLASSES.index(class_name) + 1]
+    people = np.array([1e6])
+    totals = np.array([[people * (quantity in reached) for quantity in QUANTITIES]])
+    return DrawnEffects(totals, people, buildings=people)

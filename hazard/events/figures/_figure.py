@@ -15,6 +15,8 @@ from ._effects import CellEffects
 # The 5th and 95th percentile of a region's draws, by the names of `ranges.QUANTITIES`.
 DrawnEnds = Mapping[str, Sequence[float]]
 
+_OTHER_COLUMNS = ("code", "name", "intensity", "intensity_sd", "people", "buildings")
+
 
 class View(NamedTuple):
     """What the reader has chosen, for the figures that depend on it."""
@@ -66,6 +68,13 @@ class MappedFigure(Figure):
     @abstractmethod
     def on_cells(self, effects: CellEffects, methods: Sequence[Method], view: View) -> NDArray:
         """The same for cells that have an estimate. `methods` are all of the report's."""
+
+
+def require_distinct_keys(figures: Sequence[Figure]) -> None:
+    """A key that is used twice would overwrite another's column, layer and fields, and raise nothing."""
+    keys = [*_OTHER_COLUMNS, *(figure.key for figure in figures)]
+    if taken := sorted({key for key in keys if keys.count(key) > 1 or key.endswith("_ratio")}):
+        raise ValueError(f"A figure needs a key of its own, which does not end in _ratio: {', '.join(taken)}")
 
 
 def holding(ends: Sequence[float], *central: float) -> Ends:

@@ -15,6 +15,10 @@ class FigureText(NamedTuple):
     range: str = ""  # to follow a number
     share: str = ""  # of the buildings
 
+    @property
+    def with_range(self) -> str:
+        return f"{self.text} ({self.range})" if self.range else self.text
+
 
 def label_of(figure: Figure, view: View) -> str:
     return people_at(view.at_least) if figure is EXPOSURE else str(figure.label)

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import re
+from dataclasses import replace
 from email import message_from_bytes, policy
 from textwrap import dedent
 
@@ -14,11 +15,12 @@ from PIL import Image
 from frontend._drawing.mercator import to_unit
 from frontend._drawing.palette import NO_ESTIMATE_COLOURS, PEOPLE_COLOURS
 from hazard.events.figures import FIGURES
+from hazard.events.figures._figure import require_distinct_keys
 from hazard.events.intake.interventions import recompute
 from hazard.events.models import Event
 from hazard.events.reports.rounding import approximate
 from hazard.inventory.models import FragilityMethod
-from tests.cast import KUMAMOTO
+from tests.cast import KUMAMOTO, shock
 from tests.frontend.gis import cell_at, small_quake
 from tests.running import CHECKOUT
 
@@ -91,7 +93,7 @@ def test_pages_files_layers_and_the_schema_follow(api, client, report):
     assert re.search(rf'aria-sort="descending"><a id="sort-{KEY}"[^>]*>{LABEL}<', page)
     assert f"<td>{approximate(city['value'])}</td>" in page
     assert page.count(f"<dt>{LABEL}</dt>") == 3  # the nation, the city and the cell
-    assert f"{LABEL}: {approximate(nation['value'])}" in download(client, report, "summary/").decode()
+    assert f"{LABEL}: {approximate(nation['value'])} (" in download(client, report, "summary/").decode()
 
     (row,) = [row for row in rows_of(download(client, report, "municipalities.csv")) if row["Code"] == CITY]
     assert [int(row[LABEL + end]) for end in ("", " (low)", " (high)")] == [city["value"], *city["range"]]
@@ -107,7 +109,7 @@ def test_pages_files_layers_and_the_schema_follow(api, client, report):
     assert PEOPLE_COLOURS[-1] in colours_in_kumamoto(client, report, "?level=municipality")
     assert f"<Name>{KEY}_prefecture</Name>" in client.get("/ows?service=WMS&request=GetCapabilities").text
     schemas = client.get("/api/v1/schema/?format=json").json()["components"]["schemas"]
-    assert list(schemas["BestEstimates"]["properties"]) == [KEY]
+    assert KEY in schemas["BestEstimates"]["properties"]
     assert "best_estimate" in schemas["RegionFigures"]["properties"]
 
 
@@ -127,7 +129,7 @@ def test_an_earlier_report_has_no_estimate_of_it_until_it_is_recomputed(api, cli
     api.post(small_quake())
     add_figure()
     report = api.latest()
-    assert "best_estimate" not in report
+    assert KEY not in report.get("best_estimate", {})
     for query in ("", "?level=prefecture"):
         assert colours_in_kumamoto(client, report, query) == set(NO_ESTIMATE_COLOURS)
     assert f"<dt>{LABEL}</dt>" not in client.get(f"/?sort=-{KEY}&region={CITY}").text
@@ -143,3 +145,19 @@ def test_by_delaunay_it_has_no_range_and_with_no_method_no_value(estimate, write
     assert (own["value"] > 0, own["likely"], own["range"]) == (True, None, None)
     FragilityMethod.objects.update(enabled=False)
     assert "best_estimate" not in estimate(write(small_quake()))
+
+
+def test_a_figure_of_weak_shaking_counts_every_cell(estimate, write, add_figure):
+    add_figure()
+    FIGURES[-1] = replace(FIGURES[-1], compute=lambda effects: 0.5 * effects.people_at("3"))
+    report = estimate(write(shock(KUMAMOTO, 5.2)))
+    assert report["exposure"]["3"] > 2 * report["exposure"]["5-"]
+    assert report["best_estimate"][KEY]["value"] == pytest.approx(report["exposure"]["3"] / 2, rel=1e-3)
+
+
+@pytest.mark.parametrize("key", ["deaths", "people", "homes_ratio"])
+def test_a_key_that_is_taken_is_refused(add_figure, key):
+    add_figure()
+    require_distinct_keys(FIGURES)
+    with pytest.raises(ValueError, match=key):
+        require_distinct_keys([*FIGURES, replace(FIGURES[-1], key=key)])
