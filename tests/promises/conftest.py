@@ -29,6 +29,7 @@ def new_installation(tmp_path_factory, worker_id):
     def new_installation():
         name = f"promises_{worker_id}_{next(numbers)}"
         with psycopg.connect(server_url + "postgres", autocommit=True) as connection:
+            connection.execute(f"DROP DATABASE IF EXISTS {name}")  # from an earlier run in the same home
             connection.execute(f"CREATE DATABASE {name}")
         return Installation(CHECKOUT, tmp_path_factory.mktemp("home"), server_url + name)
 
