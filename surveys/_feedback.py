@@ -4,6 +4,7 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
+from hazard.events.models import Report
 from hazard.events.reports.feedback import offer_felt_cells
 from hazard.runtime.sweeps import Sweep, Work
 
@@ -26,6 +27,9 @@ def share_felt_cells() -> None:
 
 
 def _share(event_id: int, revision: int) -> None:
+    followed = Report.objects.filter(event=event_id, revision=F("event__survey__reported_revision"))
+    if followed.filter(summary__basis="areas").exists():  # its responses have not been screened yet
+        return
     areas = felt_map(event_id).areas("1km")
     cells = [(a["lat"], a["lon"], a["intensity"]) for a in areas if not a["is_lower_bound"]]
     if offer_felt_cells(event_id, cells):

@@ -45,6 +45,7 @@ def match_responses(which: Q) -> None:
         misfit = np.abs(intensity[near] - _expected(report_id, lat[near], lon[near]))
         cost = misfit + np.abs(delay_s[near]) / _SECONDS_PER_INTENSITY
         is_plausible = (misfit <= _MOST_MISFIT) | (delay_s[near] <= _SURELY_THAT_SHAKE_S)
+        is_plausible |= open_report(report_id).is_preliminary  # too rough to turn an answer away
         is_better = is_plausible & (cost < least[near])
         best[near[is_better]], least[near[is_better]] = event_id, cost[is_better]
     is_moved = best != former
@@ -58,8 +59,8 @@ def match_responses(which: Q) -> None:
 def _expected(report_id: int, lat: NDArray, lon: NDArray) -> NDArray:
     """NaN where the earthquake is too far away to be the one."""
     expected = estimated_at(report_id, lat, lon)
-    if len(unknown := np.flatnonzero(np.isnan(expected))):
-        stations = open_report(report_id).estimate.stations
+    stations = open_report(report_id).estimate.stations
+    if stations["lat"] and len(unknown := np.flatnonzero(np.isnan(expected))):
         tree = KDTree(np.column_stack(plane_km(stations["lat"], stations["lon"])))
         distance_km, _ = tree.query(np.column_stack(plane_km(lat[unknown], lon[unknown])))
         expected[unknown[distance_km <= _FELT_BEYOND_STATIONS_KM]] = _WITHOUT_ESTIMATE

@@ -8,6 +8,7 @@ from django.db.models.functions import TruncHour
 from django.utils import timezone
 
 from hazard.events.models import Event, Kind
+from hazard.events.reports.published import open_report
 from hazard.runtime.locks import try_lock
 from hazard.runtime.packing import pack_columns
 from hazard.runtime.sweeps import Sweep, Work
@@ -74,7 +75,9 @@ def _refresh(event_id: int) -> None:
         Response.objects.filter(event=event_id).update(event=opening.event_id)
         Survey.objects.filter(event=event_id).update(counted=0, flagged=0, generated=0, areas=b"")
     table = load_table(opening.event_id, opening.report_id)
-    flags = flags_of(table)
+    flags = flags_of(
+        table, is_preliminary=bool(opening.report_id and open_report(opening.report_id).is_preliminary)
+    )
     counted = table.rows(is_counted(flags, table.verdict))
     results = {
         "counted": len(counted.id),

@@ -20,11 +20,16 @@ _SEVERE_DAMAGE_CLAIMS = scale.LOWER_LIMITS["6-"]
 _AROUND = [north * ROW_STEP + east for north, east in product((-1, 0, 1), repeat=2)]
 
 
-def flags_of(table: Table) -> NDArray:
-    """Worked out afresh each time, so a later report or neighbour can clear one."""
+def flags_of(table: Table, *, is_preliminary: bool = False) -> NDArray:
+    """Worked out afresh each time, so a later report or neighbour can clear one.
+
+    A preliminary report is too rough to call any answer unsupported.
+    """
     flags = np.full(len(table.id), "", table.flag.dtype)
     flags[_repeats(table)] = Response.Flag.REPEAT
     flags[table.is_coarsened] = table.flag[table.is_coarsened]  # what told of them has been erased
+    if is_preliminary:
+        return flags
     is_witness = (flags != Response.Flag.REPEAT) & (table.verdict != Response.Verdict.REJECTED)
     flags[_unsupported(table, is_witness, (flags == "") & ~table.is_coarsened)] = Response.Flag.UNSUPPORTED
     return flags

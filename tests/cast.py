@@ -93,6 +93,41 @@ def bulletin(areas=AREAS, *, after_s=90, event_id="20240501120005", info_type="�
     }
 
 
+def tsunami_warning(
+    coasts=(("有明・八代海", "51"), ("熊本県天草灘沿岸", "62")), *, after_s=180, event_id="20240501120005",
+    origins=(NOON,), info_type="発表", status="通常", magnitude="7.0", coordinate="+32.8+130.8-10000/",
+):  # fmt: skip
+    """VTSE41. A coast is its name and JMA's code: 53 major, 51 warning, 62 advisory, 60 lifted, 71 calm."""
+    items = [{"Area": {"Name": name}, "Category": {"Kind": {"Code": code}}} for name, code in coasts]
+    area = {"Name": "熊本県熊本地方", "Coordinate": coordinate}
+    earthquakes = [
+        {"OriginTime": time.isoformat(), "Hypocenter": {"Area": area}, "Magnitude": magnitude}
+        for time in origins
+    ]
+    issued = (NOON + timedelta(seconds=after_s)).isoformat()
+    body = {"Tsunami": {"Forecast": {"Item": items}}, "Earthquake": earthquakes}
+    return {
+        "Control": {"Title": "津波警報・注意報・予報a", "DateTime": issued, "Status": status},
+        "Head": {"EventID": event_id, "InfoType": info_type, "Serial": ""},
+        "Body": {"Text": "取り消します。"} if info_type == "取消" else body,
+    }
+
+
+def lifting(after_s=7200, **options):
+    return tsunami_warning([("有明・八代海", "60")], after_s=after_s, **options)
+
+
+def with_tsunami_comment(tree):
+    tree["Body"]["Comments"] = {"ForecastComment": {"Code": "0211 0241"}}
+    return tree
+
+
+def p2pquake_warning(*grades, time="2024/05/01 12:03:00"):
+    """Code 552. With no grades it is the lifting."""
+    areas = [{"grade": grade, "immediate": False, "name": "有明・八代海"} for grade in grades]
+    return {"code": 552, "cancelled": not areas, "issue": {"time": time, "type": "Focus"}, "areas": areas}
+
+
 def as_xml(tree):
     def elements(name, node):
         if isinstance(node, list):

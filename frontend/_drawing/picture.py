@@ -4,6 +4,7 @@ import io
 from functools import lru_cache
 
 import numpy as np
+from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
@@ -75,7 +76,7 @@ def _draw_borders(colours: NDArray, codes: NDArray, view: _View, region: str) ->
     colours[_edges(codes // 1000)] = border
     if region:
         edge = _edges(codes // 10 ** (5 - len(region)) == int(region))
-        for _ in range(2):
+        for _pass in range(2):
             edge |= _edges(edge)
         colours[edge] = np.frombuffer(bytes.fromhex(INK_COLOUR), np.uint8)
 
@@ -91,8 +92,11 @@ def _draw_marks(
     draw: ImageDraw.ImageDraw, report: PublishedReport, view: _View, kind: str, region: str
 ) -> None:
     font, ink, taken = ImageFont.truetype(JAPANESE_FONT, _TEXT_PIXELS), f"#{INK_COLOUR}", []
-    if kind != Kind.LIVE:  # a picture gets passed on without its page
-        label, large = str(Kind(kind).label).upper(), font.font_variant(size=2 * _TEXT_PIXELS)
+    words = [] if kind == Kind.LIVE else [str(Kind(kind).label)]
+    if report.is_preliminary:
+        words.append(_("Preliminary"))
+    if label := " · ".join(words).upper():  # a picture gets passed on without its page
+        large = font.font_variant(size=2 * _TEXT_PIXELS)
         draw.text((12, 10), label, ink, large, stroke_width=5, stroke_fill="white")
         taken.append(draw.textbbox((12, 10), label, large))
     if epicentre := epicentre_of(report):

@@ -17,9 +17,10 @@ def as_download(response: HttpResponseBase, file_name: str) -> HttpResponseBase:
     return response
 
 
-def event_file_name(event: Event, name: str) -> str:
+def event_file_name(event: Event, name: str, *, is_preliminary: bool = False) -> str:
     """It has the kind, so that a drill's file is labelled before it is opened."""
-    return f"jrisq-{event.kind}-{event.pk}-{name}"
+    label = "preliminary-" if is_preliminary else ""
+    return f"jrisq-{event.kind}-{event.pk}-{label}{name}"
 
 
 def csv_download(name: str, rows: Iterable[Mapping[str, Any]]) -> HttpResponse:

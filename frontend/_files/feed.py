@@ -13,7 +13,7 @@ from django.utils.xmlutils import SimplerXMLGenerator
 
 from hazard.events.figures import DESTROYED
 from hazard.events.models import Event
-from hazard.events.report_types import Summary
+from hazard.events.report_types import Summary, is_preliminary
 from hazard.events.reports import wording
 from hazard.events.reports.rounding import approximate, damage_text
 
@@ -75,7 +75,7 @@ def _entry(site: str, event: Event) -> dict[str, Any]:
         "description": "".join(f"<p>{escape(legal(text))}</p>" for text in paragraphs),
         "pubdate": event.opened_at,
         "updateddate": max(event.revised_at, report.created_at),
-        "categories": [event.kind, event.status],
+        "categories": [event.kind, event.status, *(["preliminary"] if is_preliminary(summary) else [])],
         "geometry": (source["lon"], source["lat"]) if source and source["lat"] is not None else None,
         "related": [
             ("GeoTIFF", GEOTIFF, file("intensity.tif")),

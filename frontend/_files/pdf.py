@@ -20,6 +20,7 @@ _WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP = 210, 297, 14, 196, 13
 _MAP_SIDE, _ROW, _GAP = 94, 5.2, 4
 _MM_PER_INCH, _MM_PER_POINT = 25.4, 25.4 / 72
 _INK, _RULE, _SHADE, _NOTICE = f"#{INK_COLOUR}", "#d5dadf", "#f1f3f5", "#ffe9a8"
+_WARNING = "#ffb3ab"  # light enough for dark text on a monochrome printer
 _NARROW_EM = 0.56  # the mean width of a Latin letter
 
 
@@ -51,9 +52,14 @@ class _Page:
 
     def heading(self, sheet: Sheet) -> float:
         y: float = _TOP
-        for notice in sheet.notices:
-            end = self.paragraph(notice, y + 1, size=10.5, indent=2) + 1
-            self._box(_LEFT, y, _RIGHT, end, _NOTICE)
+        banners = [(notice, _NOTICE) for notice in sheet.notices]
+        if sheet.tsunami:
+            banners.insert(
+                0, (sheet.tsunami.paragraph, _SHADE if sheet.tsunami.tone == "quiet" else _WARNING)
+            )
+        for text, colour in banners:
+            end = self.paragraph(text, y + 1, size=10.5, indent=2) + 1
+            self._box(_LEFT, y, _RIGHT, end, colour)
             y = end + 1
         y = self.paragraph(sheet.title, y, size=17)
         for line in sheet.lines:

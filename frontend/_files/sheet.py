@@ -7,10 +7,13 @@ from django.utils.translation import gettext as _
 
 from hazard.events.figures import DESTROYED, View
 from hazard.events.models import Event
+from hazard.events.readings.tsunami import tsunami_of
 from hazard.events.reports import wording
+from hazard.events.reports.area_texts import area_groups, area_lines, areas_heading
 from hazard.events.reports.figure_texts import heading_of
 from hazard.events.reports.published import PublishedReport
 from hazard.events.reports.rounding import approximate
+from hazard.events.reports.tsunami_texts import TsunamiText, episode_text, tsunami_left_out
 from hazard.inventory.places import areas_by_code
 from hazard.science import scale
 
@@ -19,6 +22,8 @@ from .._regions import HEADLINE, RegionRow, nation_row, worst_hit_rows
 
 # What fits on A4.
 _MUNICIPALITIES, _PREFECTURES, _METHODS = 10, 4, 6
+_AREAS = 8
+_ROWS_FOR_A_TSUNAMI, _ROWS_FOR_AREAS = 3, 3  # of municipalities, given up to make room
 
 
 class Table(NamedTuple):
@@ -28,6 +33,7 @@ class Table(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
+    tsunami: TsunamiText | None
     notices: tuple[str, ...]
     title: str
     lines: tuple[str, ...]
@@ -40,9 +46,17 @@ class Sheet:
 def sheet_of(event: Event, report: PublishedReport) -> Sheet:
     summary, nation = report.summary, nation_row(report)
     observed, unknown = summary["max_intensity_class"], _("No estimate")
-    standing = (
-        event.get_status_display() if report.id == event.latest_report_id else _("Not the latest report")
-    )
+    is_latest = report.id == event.latest_report_id
+    standing = event.get_status_display() if is_latest else _("Not the latest report")
+    notices = wording.report_notices(event, summary, is_latest=is_latest)
+    municipalities = _MUNICIPALITIES
+    if tsunami := tsunami_of(event):
+        notices.append(tsunami_left_out())
+        municipalities -= _ROWS_FOR_A_TSUNAMI
+    areas = []
+    if groups := area_groups(summary):
+        areas = [f"{areas_heading()} · " + " · ".join(area_lines(groups, _AREAS))]
+        municipalities -= _ROWS_FOR_AREAS
     about = [
         _("Report %(number)s") % {"number": report.number},
         standing,
@@ -52,9 +66,10 @@ def sheet_of(event: Event, report: PublishedReport) -> Sheet:
     sources = ", ".join(f"{layer['name']}: {layer['provenance']}" for layer in data_layers(report))
     curves = "; ".join(f"{m['name']}: {m['reliability']}" for m in described_methods(report)[:_METHODS])
     return Sheet(
-        notices=tuple(wording.notices(event)),
+        tsunami=episode_text(tsunami) if tsunami else None,
+        notices=tuple(notices),
         title=wording.event_title(summary),
-        lines=(wording.source_facts(summary), " · ".join(about), *_outlook(report, nation)),
+        lines=(wording.source_facts(summary), " · ".join(about), *areas, *_outlook(report, nation)),
         headline=(
             (_("Highest observed intensity"), wording.class_label(observed) if observed else "-"),
             *(
@@ -63,13 +78,13 @@ def sheet_of(event: Event, report: PublishedReport) -> Sheet:
             ),
         ),
         side_tables=(_exposure(report), _methods(report)) if nation.is_known else (),
-        wide_tables=_region_tables(report) if nation.is_known else (),
+        wide_tables=_region_tables(report, municipalities) if nation.is_known else (),
         notes=(
             " ".join(wording.caveats(summary)),
             sources,
             curves,
             data_credit(report),
-            wording.disclaimer(),
+            " ".join([wording.jma_credit(), wording.disclaimer()]),
         ),
     )
 
@@ -100,7 +115,7 @@ def _methods(report: PublishedReport) -> Table:
     return Table((_("Method"), _("Destroyed"), _("Partly destroyed")), tuple(rows))
 
 
-def _region_tables(report: PublishedReport) -> tuple[Table, Table]:
+def _region_tables(report: PublishedReport, municipalities: int) -> tuple[Table, Table]:
     prefectures = [RegionRow(report, area) for code, area in areas_by_code().items() if len(code) == 2]
     worst = sorted(
         (row for row in prefectures if row.is_known),
@@ -108,7 +123,7 @@ def _region_tables(report: PublishedReport) -> tuple[Table, Table]:
         reverse=True,
     )
     return (
-        _regions(_("Worst-hit municipalities"), worst_hit_rows(report, _MUNICIPALITIES)),
+        _regions(_("Worst-hit municipalities"), worst_hit_rows(report, municipalities)),
         _regions(_("Worst-hit prefectures"), worst[:_PREFECTURES]),
     )
 

@@ -18,6 +18,7 @@ from surveys.felt import felt_map
 from .._map.felt_panel import felt_notes, grade_label
 from .._map.stations import rejection_text, remarks, silent_text
 from .figure_columns import figure_columns
+from .subject import file_notices, source_notes
 
 TABLES = ("prefectures", "municipalities", "stations")
 
@@ -27,14 +28,14 @@ def table_csv(event: Event, report: PublishedReport, table: str) -> bytes:
     heading, *rows = (
         _stations(report) if table == "stations" else _regions(report, 2 if table == "prefectures" else 5)
     )
-    summary, notes = report.summary, wording.notices(event)
+    summary, notes = report.summary, file_notices(event, report.summary)
     if table != "stations":
         notes += wording.assumptions(summary)
     labels = {
         _("Earthquake"): _earthquake(event, summary),
         _("Report"): report.number,
         _("Kind"): event.get_kind_display(),
-        _("Notes"): " ".join([*notes, wording.disclaimer()]),
+        _("Notes"): " ".join([*notes, *source_notes(event, summary)]),
     }
     return b"".join(csv_chunks([[*heading, *labels], *([*row, *labels.values()] for row in rows)]))
 

@@ -8,10 +8,11 @@ from django.http import Http404
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from hazard.events.models import Event, Report
-from hazard.events.report_types import Summary
+from hazard.events.models import Event, Kind, Report
+from hazard.events.report_types import Summary, is_preliminary
 from hazard.events.reports import wording
 from hazard.events.reports.published import PublishedReport, open_report
+from hazard.events.reports.tsunami_texts import tsunami_notes
 from hazard.inventory.datasets import recent_dataset
 
 from .._conditions import data_credit
@@ -33,7 +34,13 @@ class Subject:
     def labels(self) -> dict[str, Any]:
         """Short enough for each of a million rows."""
         event = self.event
-        return {"event": event.pk, "report": self.report.number, "kind": event.kind, "status": event.status}
+        return {
+            "event": event.pk,
+            "report": self.report.number,
+            "kind": event.kind,
+            "status": event.status,
+            "basis": self.report.summary.get("basis", "stations"),
+        }
 
     @property
     def metadata(self) -> dict[str, Any]:
@@ -70,22 +77,36 @@ def find_subject(event_id: int, number: int | None) -> Subject:
     return subject_of(event, report_id)
 
 
-def warning_words(event: Event) -> list[str]:
-    """Empty for a real earthquake that stands."""
+def warning_words(event: Event, summary: Summary | None) -> list[str]:
+    """Empty for a report from stations, on a real earthquake that stands."""
     words = [event.get_kind_display()] if wording.kind_notices(event.kind) else []
+    if summary and is_preliminary(summary):
+        words.append(_("Preliminary"))
     is_void = event.status in (Event.Status.WITHDRAWN, Event.Status.MERGED)
     return [event.get_status_display(), *words] if is_void else words
 
 
 def headline(event: Event, summary: Summary) -> str:
     time = wording.jst(summary["origin_time"] or event.origin_time)
-    return " ".join([*(f"[{word}]" for word in warning_words(event)), wording.event_title(summary), time])
+    return " ".join(
+        [*(f"[{word}]" for word in warning_words(event, summary)), wording.event_title(summary), time]
+    )
 
 
 def notes_on(event: Event, summary: Summary) -> str:
-    notices = wording.notices(event)
+    notices = file_notices(event, summary)
     if event.merged_into_id:
         notices.append(
             _("Merged into event %(event)d, which has later figures.") % {"event": event.merged_into_id}
         )
-    return " ".join([*notices, *wording.assumptions(summary), wording.disclaimer()])
+    return " ".join([*notices, *wording.assumptions(summary), *source_notes(event, summary)])
+
+
+def file_notices(event: Event, summary: Summary) -> list[str]:
+    return [*wording.notices(event), *tsunami_notes(summary), *wording.preliminary_notices(summary)]
+
+
+def source_notes(event: Event, summary: Summary) -> list[str]:
+    """A drill's data are made up. A report of the first release, with no `basis`, keeps its files' text."""
+    has_credit = "basis" in summary and event.kind != Kind.DRILL and wording.has_jma_data(summary)
+    return [wording.jma_credit(), wording.disclaimer()] if has_credit else [wording.disclaimer()]

@@ -43,7 +43,7 @@ _FELT_FIELDS: Fields = {
     "lower_quartile": float, "upper_quartile": float, "estimated": float, "damage_responses": int,
     "damage": str,
 }  # fmt: skip
-_NO_LABELS = {"event": 0, "report": 0, "kind": "", "status": "", "notes": ""}
+_NO_LABELS = {"event": 0, "report": 0, "kind": "", "status": "", "basis": "", "notes": ""}
 
 
 def table_of(subject: Subject | None, name: str) -> Features:
@@ -54,7 +54,7 @@ def table_of(subject: Subject | None, name: str) -> Features:
         return _regions(report, name, recent_dataset()).labelled(labels)
     if name == "stations":
         return _stations(report, subject.language if subject else "").labelled(labels)
-    del labels["report"]  # responses are as of now, and belong to no report
+    del labels["report"], labels["basis"]  # responses are as of now, and belong to no report
     return _felt(felt_map(subject.event.pk) if subject else None, name, recent_dataset()).labelled(labels)
 
 

@@ -63,6 +63,7 @@ def panel_context(selection: Selection, search: EventSearchForm, query: QueryDic
         "has_filters": bool(filters - {"place"}),
         "search_faults": faults_in(search),
         "notices": wording.notices(event) if event else [],
+        "tsunami": selection.tsunami,
         "map_state": json.dumps(state | ({"reports": numbers} if report else {})),
         "timeline": report and timeline(report.event_id, numbers, report.number, get_language()),
     }
@@ -80,9 +81,11 @@ def _report_context(
     event: Event, report: PublishedReport, layer: Layer, picked: Pick, view: dict[str, Any]
 ) -> dict[str, Any]:
     summary, problems = report.summary, stations.with_problems(report.id, get_language())
+    is_latest = report.id == event.latest_report_id
     return {
         "summary": summary,
-        "is_latest": report.id == event.latest_report_id,
+        "is_latest": is_latest,
+        "notices": wording.report_notices(event, summary, is_latest=is_latest),
         "nation": nation_row(report),
         "caveats": wording.caveats(summary),
         "layer_title": layer.title(report),

@@ -4,6 +4,7 @@ import hashlib
 import time
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import cached_property
 from typing import Any
 
 from django.shortcuts import get_object_or_404
@@ -11,6 +12,8 @@ from django.utils import timezone
 
 from hazard.events.feed.health import FeedHealth, feed_health
 from hazard.events.models import Event, Kind
+from hazard.events.readings.tsunami import current_tsunami, tsunami_of
+from hazard.events.readings.tsunami_rules import Episode
 from hazard.events.reports.health import Staleness, staleness
 from hazard.events.reports.search import search_events
 from surveys.felt import felt_revision
@@ -38,12 +41,20 @@ class Selection:
         is_news = newest and newest.kind == Kind.LIVE and newest.opened_at > timezone.now() - _NEWS_FOR
         return newest if is_news and self.event and newest and newest.pk > self.event.pk else None
 
-    @property
+    @cached_property
+    def tsunami(self) -> Episode | None:
+        """That of the event on show."""
+        return tsunami_of(self.event) if self.event else None
+
+    @cached_property
     def version(self) -> str:
         """Changes whenever the panels would. The part before the dot is for news that must not wait."""
-        shown = [(e.pk, e.status, bool(e.latest_report_id)) for e in (self.event, self.newer) if e]
+        shown = [(e.pk, e.status, e.latest_basis) for e in (self.event, self.newer) if e]
         events = filter(None, (self.event, self.newer, *self.listed))
-        urgent = [self.feed, self.staleness, shown]
+        warnings = [
+            (each.standing.pk, each.is_in_force) for each in (current_tsunami(), self.tsunami) if each
+        ]
+        urgent = [self.feed, self.staleness, shown, warnings]
         routine = [self.felt_revision, *((e.pk, e.status, e.latest_report_id) for e in events)]
         return ".".join(hashlib.sha256(repr(part).encode()).hexdigest()[:12] for part in (urgent, routine))
 

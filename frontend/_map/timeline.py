@@ -27,19 +27,23 @@ class Chart(NamedTuple):
 def timeline(event_id: int, numbers: tuple[int, ...], number: int, language: str) -> dict[str, Any]:
     reports = Report.objects.filter(event=event_id, number__in=numbers)
     columns = ("summary__stations__used", "summary__exposure__5-", "summary__damage", "summary__ranges")
-    stations, people, damage, ranges = zip(*reports.values_list(*columns), strict=True)
+    stations, people, damage, ranges, bases = zip(
+        *reports.values_list(*columns, "summary__basis"), strict=True
+    )
     destroyed = [
         (ends or {}).get("destroyed")
         or [m["destroyed"] for m in methods.values() if m["destroyed"] is not None]
         for methods, ends in zip(damage, ranges, strict=True)
     ]
     shown = numbers.index(number)  # those of an old event have gaps
+    awaits_stations = bases[shown] == "areas" and not stations[shown]
+    station_count = _("none yet (preliminary)") if awaits_stations else f"{stations[shown]:,}"
     return {
         "count": len(numbers),
         "last": numbers[-1],
         "marker": f"{_x(shown + 0.5, len(stations)):.1f}",
         "charts": [
-            _chart(_("Stations"), f"{stations[shown]:,}", [(n, n) for n in stations]),
+            _chart(_("Stations"), station_count, [(n, n) for n in stations]),
             _chart(
                 people_at("5-"),
                 approximate(people[shown]),

@@ -82,7 +82,11 @@ class Context:
 
     def layer_title(self, title: Any) -> str:
         """A GIS keeps a title, so one that follows the newest event must not name today's kind."""
-        words = warning_words(self.subject.event) if self.subject and "EVENT" in self.carried else []
+        words = []
+        if self.subject and "EVENT" in self.carried:
+            # An address with no report moves on from a preliminary one.
+            summary = self.subject.report.summary if "REPORT" in self.carried else None
+            words = warning_words(self.subject.event, summary)
         return " ".join([*(f"[{word}]" for word in words), str(title)])
 
     def lifetime_s(self, has_responses: bool = False) -> int:

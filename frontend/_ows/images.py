@@ -44,9 +44,8 @@ def draw_map(subject: Subject | None, layers: list[MapLayer], view: Viewport) ->
             _paint(image, subject, layer.drawn, view)
         else:
             _draw_stations(ImageDraw.Draw(image), subject, view)
-    if words := " · ".join(
-        warning_words(subject.event)
-    ).upper():  # a picture gets passed on without its title
+    # A picture gets passed on without its title.
+    if words := " · ".join(warning_words(subject.event, subject.report.summary)).upper():
         ImageDraw.Draw(image).text(
             (4, 4), words, _INK, _font(_STAMP_PIXELS), stroke_width=2, stroke_fill="white"
         )

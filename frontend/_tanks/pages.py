@@ -13,10 +13,12 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from hazard.events.models import Kind
+from hazard.events.models import Kind, Telegram
 from hazard.events.reports.wording import kind_notices
+from hazard.formats.jma import LONG_PERIOD_TELEGRAM
 from hazard.tanks import wording
 from hazard.tanks.models import VIEW_PERMISSION, Earthquake
+from hazard.tanks.observed import NEAR_KM, observed_motion
 from hazard.tanks.outcomes import envelope_outcome, scenario_outcome
 from hazard.tanks.stock import current_stock, stock_version
 
@@ -73,7 +75,13 @@ def earthquake(request: HttpRequest, id: int | None = None) -> HttpResponse:
         number = next((each for each in numbers if str(each) == request.GET.get("prediction")), numbers[-1])
         prediction = shown.predictions.get(number=number)
         panels = outcome_panels(prediction.outcome(), request.GET)
+        observed = observed_motion(shown, panels["outcome"])
+        picked = panels["picked"] and panels["picked"]["site"]
         return panels | {
+            "observed": observed,
+            "observed_here": observed
+            and next((row for row in observed["sites"] if row["site"] == picked), None),
+            "near_km": NEAR_KM,
             "earthquakes": recent,
             "shown": shown,
             "prediction": prediction,
@@ -82,7 +90,8 @@ def earthquake(request: HttpRequest, id: int | None = None) -> HttpResponse:
             "tables": _tables("tanks-prediction-table", shown.pk, number),
         }
 
-    return _page(request, "earthquake", "", context)
+    last_observed = Telegram.objects.filter(type=LONG_PERIOD_TELEGRAM).aggregate(last=Max("pk"))["last"]
+    return _page(request, "earthquake", str(last_observed), context)
 
 
 def _page(request: HttpRequest, name: str, version: str, context: Callable[[], _Context]) -> HttpResponse:

@@ -78,7 +78,8 @@ def _file(request: HttpRequest, event_id: int, number: int, name: str) -> HttpRe
     choice, tag = chosen_cells(subject, name, request.GET), f'W/"{subject.version}"'
     response = get_conditional_response(request, tag) or export(request, subject, name, choice)
     response["ETag"] = tag
-    as_download(response, event_file_name(subject.event, f"report-{number}-{name}"))
+    name = f"report-{number}-{name}"
+    as_download(response, event_file_name(subject.event, name, is_preliminary=subject.report.is_preliminary))
     patch_cache_control(response, immutable=True)  # while it is fresh. Its language is in its address.
     return kept_for(response, NUMBERED_S)
 

@@ -34,7 +34,7 @@ def summary(request: HttpRequest, id: int, number: int) -> HttpResponse:
 def summary_pdf(request: HttpRequest, id: int, number: int) -> HttpResponse:
     event, report = get_object_or_404(Event, pk=id), report_or_404(id, number)
     content = render_pdf(sheet_of(event, report), render_picture(report, event.kind, "", get_language()))
-    return _download(content, "application/pdf", event, f"report-{number}-summary.pdf")
+    return _download(content, "application/pdf", event, f"report-{number}-summary.pdf", report.is_preliminary)
 
 
 @require_safe
@@ -43,7 +43,9 @@ def table(request: HttpRequest, id: int, number: int, name: str) -> HttpResponse
     if name not in TABLES:
         raise Http404("No such table")
     event, report = get_object_or_404(Event, pk=id), report_or_404(id, number)
-    return _download(table_csv(event, report, name), CSV, event, f"report-{number}-{name}.csv")
+    return _download(
+        table_csv(event, report, name), CSV, event, f"report-{number}-{name}.csv", report.is_preliminary
+    )
 
 
 @require_safe
@@ -55,5 +57,8 @@ def felt_table(request: HttpRequest, id: int, level: str) -> HttpResponse:
     return _download(felt_csv(event, level), CSV, event, f"felt-{level}.csv")
 
 
-def _download(content: bytes, content_type: str, event: Event, name: str) -> HttpResponse:
-    return as_download(HttpResponse(content, content_type), event_file_name(event, name))
+def _download(
+    content: bytes, content_type: str, event: Event, name: str, is_preliminary: bool = False
+) -> HttpResponse:
+    file_name = event_file_name(event, name, is_preliminary=is_preliminary)
+    return as_download(HttpResponse(content, content_type), file_name)

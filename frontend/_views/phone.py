@@ -13,6 +13,7 @@ from hazard.alerts.links import find_by_token
 from hazard.alerts.models import Mail, Subscriber
 from hazard.events.feed.health import feed_health
 from hazard.events.models import BULKY_REPORT_COLUMNS, Event
+from hazard.events.readings.tsunami import tsunami_of
 from hazard.events.reports import wording
 from hazard.events.reports.health import staleness
 from hazard.events.reports.published import PublishedReport
@@ -40,6 +41,7 @@ def phone_page(request: HttpRequest, id: int | None = None) -> HttpResponse:
     context = {
         "event": event,
         "notices": wording.notices(event) if event else [],
+        "tsunami": tsunami_of(event) if event else None,
         "feed": feed_health(),
         "staleness": staleness(),
         "now": timezone.now(),
@@ -73,10 +75,12 @@ def _report_context(
     own.pop(NATION, None)  # the headline has it
     rows = [RegionRow(report, area) for area in own.values()]
     pictured = next((row.area.code for row in rows if row.is_known), "")
+    is_latest = report.id == event.latest_report_id
     return {
         "report": report,
         "summary": report.summary,
-        "is_latest": report.id == event.latest_report_id,
+        "is_latest": is_latest,
+        "notices": wording.report_notices(event, report.summary, is_latest=is_latest),
         "own_areas": rows,
         "nation": nation_row(report),
         "worst_hit": worst_hit_rows(report, _MUNICIPALITIES_SHOWN),

@@ -10,6 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.cache import add_never_cache_headers, patch_cache_control
 
+from hazard.events.readings.tsunami import current_tsunami
 from hazard.events.reports.health import staleness
 
 _View = Callable[..., HttpResponse]
@@ -49,6 +50,8 @@ def live_page(
     """For templates that extend private.html. The context's `state` is for private/page.js."""
     stale = staleness()
     version += "-stale" if stale else ""
+    if tsunami := current_tsunami():
+        version += f"-tsunami{tsunami.standing.pk}"
     if request.headers.get("If-Version") == version:
         return HttpResponse(status=204)
     context = context_of()

@@ -3,12 +3,16 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import datetime
 from functools import cache
+from typing import NamedTuple
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.utils import timezone
 
-from hazard.events.models import Event, Kind
+from hazard.events.models import Event, Kind, Report
+from hazard.events.readings.tsunami import tsunami_of
+from hazard.events.readings.tsunami_rules import Episode
 from hazard.events.reports.published import PublishedReport, open_report
 from hazard.formats.jma import STATION_TELEGRAM
 from hazard.inventory.places import NATION
@@ -16,20 +20,25 @@ from hazard.runtime.bulk import copy_rows
 from hazard.runtime.sweeps import Sweep, Work
 from hazard.science import scale
 
-from ._rules import UNKNOWN, Outline, Told, due_time, owed_kind, priority
+from ._rules import UNKNOWN, News, Outline, Told, due_time, owed_kind, priority
 from .models import Mail, PlannedEvent, Subscription, present_thresholds
 
 _PLANNING = Work("mail.planning", "event {}")
-_COLUMNS = [
-    "kind",
-    "subscriber_id",
-    "event_id",
-    "report_id",
-    "picture",
-    "revokes_cancellation",
-    "priority",
-    "due_at",
-]
+
+
+class _Row(NamedTuple):
+    """The columns of a planned mail."""
+
+    kind: str
+    subscriber_id: int
+    event_id: int
+    report_id: int
+    tsunami_id: int | None
+    picture: str
+    replaces_preliminary: bool
+    revokes_cancellation: bool
+    priority: int
+    due_at: datetime
 
 
 def plan_changed_events() -> None:
@@ -48,24 +57,41 @@ def _plan(event: Event) -> None:
     # A past earthquake is no news, except to those who were told that it was withdrawn.
     is_old_news = planned.is_past and is_final and event.latest_report.summary["recomputed"]
     is_back = is_final and planned.is_past and planned.status == Event.Status.WITHDRAWN
+    waiting = Mail.objects.filter(event=event, state=Mail.State.PENDING)
+    tsunami = tsunami_of(event)
     if is_back or not is_old_news:
-        Mail.objects.filter(event=event, state=Mail.State.PENDING).delete()
+        waiting.delete()
         if is_withdrawn or (event.latest_report and not event.merged_into_id):
             only_those_told = is_withdrawn or is_back or _is_known_too_late(event)
-            copy_rows(Mail, _COLUMNS, list(_owed_rows(event, only_those_told)))
+            copy_rows(Mail, _Row._fields, list(_owed_rows(event, tsunami, only_those_told)))
+    elif tsunami:
+        _plan_warning_alone(event, tsunami, waiting)
     planned.report_id, planned.status = event.latest_report_id, event.status
     planned.is_past = is_final or (is_withdrawn and planned.is_past)
     planned.save()
 
 
+def _plan_warning_alone(event: Event, tsunami: Episode, waiting: QuerySet) -> None:
+    """A tsunami warning is news even when the shaking is past. No mail leaves with one that is outdated."""
+    waiting.update(tsunami=tsunami.standing)
+    owed = _owed_rows(event, tsunami, only_those_told=True)
+    rows = [row for row in owed if row.kind == Mail.Kind.UPDATE]  # a final event has no other updates
+    waiting.filter(subscriber__in=[row.subscriber_id for row in rows]).delete()
+    copy_rows(Mail, _Row._fields, rows)
+
+
 def _is_known_too_late(event: Event) -> bool:
-    """Its stations came only as a feed was catching up."""
-    staleness = set(event.telegrams.filter(type=STATION_TELEGRAM).values_list("batch__is_stale", flat=True))
+    """Its stations, or with none yet its areas, came only as a feed was catching up."""
+    stations = event.telegrams.filter(type=STATION_TELEGRAM)
+    telegrams = stations if stations.exists() else event.telegrams.filter(areas__isnull=False)
+    staleness = set(telegrams.values_list("batch__is_stale", flat=True))
     return staleness == {True} and not event.observations.exists()
 
 
-def _owed_rows(event: Event, only_those_told: bool) -> Iterator[tuple]:
+def _owed_rows(event: Event, tsunami: Episode | None, only_those_told: bool) -> Iterator[_Row]:
     last_told, now, is_live = _last_told(event), timezone.now(), event.kind == Kind.LIVE
+    to_warn = _owed_a_warning(event, tsunami, last_told) if tsunami else set()
+    has_stations = event.latest_basis == "stations"
     outline_of = cache(lambda code: _outline(open_report(event.latest_report_id).by_instruments, code))
     for subscriber_id, thresholds in _thresholds_by_subscriber(is_live).items():
         told = last_told.get(subscriber_id)
@@ -75,10 +101,32 @@ def _owed_rows(event: Event, only_those_told: bool) -> Iterator[tuple]:
             picture, report_id = dict(told.picture), told.report_id
         else:
             picture, report_id = {code: outline_of(code) for code in thresholds}, event.latest_report_id
-        if kind := owed_kind(event.status, thresholds, picture, told):
-            order = priority(kind, picture, is_live), due_time(kind, thresholds, picture, told, now)
-            revokes_cancellation = bool(told and told.kind == Mail.Kind.CANCELLATION)
-            yield kind, subscriber_id, event.pk, report_id, json.dumps(picture), revokes_cancellation, *order
+        news = News(bool(told and told.was_preliminary and has_stations), subscriber_id in to_warn)
+        if kind := owed_kind(event.status, thresholds, picture, told, news):
+            yield _Row(
+                kind=kind,
+                subscriber_id=subscriber_id,
+                event_id=event.pk,
+                report_id=report_id,
+                tsunami_id=tsunami.standing.pk if tsunami else None,
+                picture=json.dumps(picture),
+                replaces_preliminary=news.has_stations,
+                revokes_cancellation=bool(told and told.kind == Mail.Kind.CANCELLATION),
+                priority=priority(kind, picture, is_live, news),
+                due_at=now if any(news) else due_time(kind, thresholds, picture, told, now),
+            )
+
+
+def _owed_a_warning(event: Event, tsunami: Episode, last_told: dict[int, Told]) -> set[int]:
+    """The readers to whom the warning is new or higher. An aftershock does not bring it to them again."""
+    if not (last_told and tsunami.is_in_force) or tsunami.standing.is_stale:
+        return set()
+    enough = {each.pk for each in tsunami.statements if not tsunami.is_raised_since(each)}
+    unaware = {subscriber_id for subscriber_id, told in last_told.items() if told.tsunami_id not in enough}
+    if not unaware:
+        return unaware
+    about_others = Mail.objects.filter(tsunami__in=enough, due_at__lte=timezone.now()).exclude(event=event)
+    return unaware.difference(about_others.values_list("subscriber", flat=True))
 
 
 def _thresholds_by_subscriber(is_live: bool) -> dict[int, dict[str, str]]:
@@ -100,9 +148,21 @@ def _last_told(event: Event) -> dict[int, Told]:
         family = family + absorbed
     mails = Mail.objects.filter(event__in=family).exclude(state=Mail.State.PENDING)
     latest = mails.order_by("subscriber", "-sent_at").distinct("subscriber")
+    rows = list(
+        latest.values_list("subscriber", "kind", "picture", "sent_at", "report", "tsunami", named=True)
+    )
+    reports = Report.objects.filter(pk__in={row.report for row in rows})
+    preliminary = set(reports.filter(summary__basis="areas").values_list("pk", flat=True))
     return {
-        subscriber_id: Told(kind, {code: Outline(*figures) for code, figures in picture.items()}, *more)
-        for subscriber_id, kind, picture, *more in latest.values_list("subscriber", *Told._fields)
+        row.subscriber: Told(
+            kind=row.kind,
+            picture={code: Outline(*figures) for code, figures in row.picture.items()},
+            sent_at=row.sent_at,
+            report_id=row.report,
+            was_preliminary=row.report in preliminary,
+            tsunami_id=row.tsunami,
+        )
+        for row in rows
     }
 
 

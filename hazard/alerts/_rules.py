@@ -40,9 +40,23 @@ class Told(NamedTuple):
     picture: Picture
     sent_at: datetime
     report_id: int
+    was_preliminary: bool = False
+    tsunami_id: int | None = None
 
 
-def owed_kind(status: str, thresholds: Mapping[str, str], picture: Picture, told: Told | None) -> str | None:
+class News(NamedTuple):
+    """What a reader who was told must hear at once, whatever the figures do."""
+
+    has_stations: bool = False  # they have replaced the preliminary report
+    is_warning_raised: bool = False
+
+
+_NO_NEWS = News()
+
+
+def owed_kind(
+    status: str, thresholds: Mapping[str, str], picture: Picture, told: Told | None, news: News = _NO_NEWS
+) -> str | None:
     if status == Event.Status.WITHDRAWN:
         return _CANCELLATION if told and told.kind != _CANCELLATION else None
     limits = {code: scale.CLASSES.index(name) for code, name in thresholds.items()}
@@ -51,8 +65,15 @@ def owed_kind(status: str, thresholds: Mapping[str, str], picture: Picture, told
         if meets_a_threshold(picture, thresholds):
             return _FINAL if is_final else _FIRST
         return None
-    is_news = told.kind == _CANCELLATION or any(
-        _has_changed(told.picture.get(code, UNKNOWN), picture[code], limit) for code, limit in limits.items()
+    if news.is_warning_raised:  # "Final" would read as its end
+        return _UPDATE
+    is_news = (
+        told.kind == _CANCELLATION
+        or news.has_stations
+        or any(
+            _has_changed(told.picture.get(code, UNKNOWN), picture[code], limit)
+            for code, limit in limits.items()
+        )
     )
     if is_final:
         return _FINAL if is_news or told.kind != _FINAL else None
@@ -79,8 +100,9 @@ def due_time(
     return now if is_urgent else told.sent_at + _GAP_BETWEEN_UPDATES
 
 
-def priority(kind: str, picture: Picture, is_live: bool) -> int:
-    return _RANKS[kind] + len(scale.CLASSES) - 1 - max(_highest(picture), 0) + _DRILL_PRIORITY * (not is_live)
+def priority(kind: str, picture: Picture, is_live: bool, news: News = _NO_NEWS) -> int:
+    rank = _RANKS[_FIRST if news.is_warning_raised else kind]
+    return rank + len(scale.CLASSES) - 1 - max(_highest(picture), 0) + _DRILL_PRIORITY * (not is_live)
 
 
 def notice_priority(is_live: bool) -> int:

@@ -8,11 +8,13 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from hazard.events.figures import DESTROYED, EXPOSURE, View
-from hazard.events.models import Event, Kind
+from hazard.events.models import Event, Kind, TsunamiStatement
 from hazard.events.reports import wording
+from hazard.events.reports.area_texts import area_groups, area_lines, areas_heading
 from hazard.events.reports.figure_texts import figure_text, figure_texts
 from hazard.events.reports.published import PublishedReport, open_report
 from hazard.events.reports.rounding import approximate
+from hazard.events.reports.tsunami_texts import level_label, statement_text, tsunami_left_out
 from hazard.inventory.places import areas_by_code
 from hazard.science import scale
 
@@ -21,6 +23,7 @@ from .models import Mail, Signup
 from .subscriptions import SIGNUP_LIFETIME, described, subscriber_of
 
 _MUNICIPALITIES_NAMED = 5
+_AREAS_NAMED = 12
 
 
 class Letter(NamedTuple):
@@ -59,7 +62,13 @@ def _alert(mail: Mail, event: Event) -> tuple[str, list[str]]:
     codes = sorted(mail.picture, key=lambda code: (-mail.picture[code][0], -len(code), code))
     tag = "jrisq" if event.kind == Kind.LIVE else Kind(event.kind).label.upper()
     subject = f"[{tag}] {Mail.Kind(mail.kind).label}: "
-    lines = wording.notices(event)
+    subject += "".join(f"[{word}] " for word in _subject_labels(mail, report))
+    # Nothing comes before JMA's warning but the label of a drill or a replay.
+    lines = wording.kind_notices(event.kind) if mail.tsunami_id else []
+    lines += _tsunami_lines(mail)
+    lines += [notice for notice in wording.notices(event) if notice not in lines]
+    if mail.kind != Mail.Kind.CANCELLATION:
+        lines += _basis_lines(mail, report)
     if mail.revokes_cancellation:
         lines.append(_("We cancelled this earthquake earlier. That cancellation no longer stands."))
     lines += [wording.event_title(summary), wording.source_facts(summary)]
@@ -78,14 +87,51 @@ def _alert(mail: Mail, event: Event) -> tuple[str, list[str]]:
         for code in codes:
             lines += ["", _area_section(report, code, subscriber.language)]
         lines += ["", *wording.caveats(summary)]
-        if mail.kind != Mail.Kind.FINAL:
+        is_last = mail.kind == Mail.Kind.FINAL or event.status == Event.Status.FINAL
+        if not is_last and report.is_preliminary:
+            lines.append(_("You will hear again when JMA's stations report, usually within ten minutes."))
+        elif not is_last:
             lines.append(
                 _("More stations may still report. You will hear of a large change, and the final figures.")
             )
     lines += ["", _("Map and latest figures:"), phone_link(subscriber, event.pk)]
     lines += ["", _("Change your alerts:"), link_for(subscriber, "manage")]
     lines += [_("End them:"), link_for(subscriber, "unsubscribe")]
+    if mail.tsunami_id or wording.has_jma_data(summary):
+        lines += ["", wording.jma_credit()]
     return subject + wording.event_title(summary), lines
+
+
+def _subject_labels(mail: Mail, report: PublishedReport) -> Iterator[str]:
+    level = _statement(mail.tsunami_id).level if mail.tsunami_id else "lifted"
+    # "Cancellation: Tsunami warning" would read as the warning's.
+    if level != "lifted" and mail.kind != Mail.Kind.CANCELLATION:
+        yield level_label(level)
+    if report.is_preliminary:
+        yield _("Preliminary")
+
+
+def _tsunami_lines(mail: Mail) -> list[str]:
+    if not mail.tsunami_id:
+        return []
+    statement = _statement(mail.tsunami_id)
+    lines = statement_text(statement).lines
+    if mail.kind == Mail.Kind.CANCELLATION and statement.level != "lifted":
+        lines.append(_("This cancellation is of our estimate, and not of JMA's tsunami warning."))
+    elif mail.kind != Mail.Kind.CANCELLATION:
+        lines.append(tsunami_left_out())
+    return [*lines, ""]
+
+
+def _basis_lines(mail: Mail, report: PublishedReport) -> list[str]:
+    if mail.replaces_preliminary:
+        return [_("The stations have reported. These figures replace the earlier estimate from areas.")]
+    return wording.preliminary_notices(report.summary, is_last=mail.kind == Mail.Kind.FINAL)
+
+
+@lru_cache(maxsize=32)
+def _statement(statement_id: int) -> TsunamiStatement:
+    return TsunamiStatement.objects.get(pk=statement_id)
 
 
 @lru_cache(maxsize=4096)
@@ -98,8 +144,11 @@ def _area_lines(report: PublishedReport, code: str) -> Iterator[str]:
     figures = report.figures(code)
     if observed := report.observed_class(code):
         yield f"{_('Highest observed intensity')}: {wording.class_label(observed)}"
+    if groups := area_groups(report.summary, code):
+        yield areas_heading() + ":"
+        yield from (f"- {line}" for line in area_lines(groups, _AREAS_NAMED))
     if figures["max_estimated_intensity"] is None:
-        yield _("No estimate: no station has reported from near here.")
+        yield wording.no_estimate_reason(report.summary)
         return
     highest = scale.class_of(figures["max_estimated_intensity"])
     yield f"{_('Highest estimated intensity')}: {wording.class_label(highest)}"

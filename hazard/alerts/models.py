@@ -5,7 +5,7 @@ from django.db import models
 from django.db.models.functions import Now, Upper
 from django.utils.translation import gettext_lazy as _
 
-from hazard.events.models import Event, Report, language_choices
+from hazard.events.models import Event, Report, TsunamiStatement, language_choices
 from hazard.events.reports.wording import threshold_choices
 from hazard.inventory.models import Municipality, Prefecture
 from hazard.inventory.places import NATION, successors
@@ -113,8 +113,10 @@ class Mail(models.Model):
     signup = models.ForeignKey(Signup, models.CASCADE, "+", null=True)
     event = models.ForeignKey(Event, models.PROTECT, "+", null=True)
     report = models.ForeignKey(Report, models.PROTECT, "+", null=True, db_index=False)
+    tsunami = models.ForeignKey(TsunamiStatement, models.PROTECT, "+", null=True, db_index=False)
     picture = models.JSONField(default=dict, help_text="By area code: class index, people at 5-, destroyed")
     notice = models.JSONField(null=True, help_text="Another app's finished mail: email, subject and body")
+    replaces_preliminary = models.BooleanField(db_default=False)
     revokes_cancellation = models.BooleanField(db_default=False)
     priority = models.SmallIntegerField(help_text="The lowest goes first")
     state = models.CharField(_("state"), max_length=10, choices=State, db_default=State.PENDING)

@@ -6,7 +6,7 @@ key against them, and the API's schema is made from them. A key that older repor
 
 from typing import Annotated, Literal, NotRequired, TypedDict
 
-from hazard.formats.records import RejectionCode
+from hazard.formats.records import RejectionCode, TsunamiLevel
 from hazard.inventory.datasets import DescribedDataset
 from hazard.inventory.methods import ExportedMethod
 from hazard.runtime.shapes import Length, OneOf, TimeText
@@ -91,6 +91,11 @@ class Hypocentre(TypedDict):
     magnitude: float | None
     name: str
     name_en: str
+    is_over_8: NotRequired[Annotated[bool, "JMA says so in place of a magnitude"]]
+
+
+class Tsunami(TypedDict):
+    level: Annotated[TsunamiLevel, "JMA's highest on any coast. in_force: JMA gave no level."]
 
 
 class ObservedArea(TypedDict):
@@ -197,6 +202,9 @@ class _Overview(Figures):
     ]
     origin_time: TimeText | None
     hypocentre: Hypocentre | None
+    tsunami: NotRequired[
+        Annotated[Tsunami | None, "JMA's warning when it was made. The figures leave it out."]
+    ]
     max_intensity: Annotated[float | None, "The highest observed"]
     max_intensity_class: str | None
     strongest_in: Annotated[Region | None, "The municipality with the highest estimate"]
@@ -219,6 +227,7 @@ class ReportDocument(_Overview):
     """A whole report, as the API and `jrisq estimate --json` give it."""
 
     stations: StationDetails
+    credit: NotRequired[Annotated[str | None, "To show with it, where it has JMA's data"]]
     conditions: Conditions
     prefectures: list[RegionFigures]
 
@@ -238,3 +247,8 @@ class Cell(TypedDict):
     damage: dict[str, Damage]
     damage_by_structure: Annotated[dict[str, dict[str, Damage]], "By method, then structure"]
     best_estimate: NotRequired[dict[str, float | None]]  # each count's part, which has no range
+
+
+def is_preliminary(summary: Summary) -> bool:
+    """Whether a report was made from the areas of JMA's bulletin, before its stations came."""
+    return summary.get("basis") == "areas"

@@ -10,7 +10,7 @@ from .records import FormatError
 from .text import decode
 
 _ATOM = "{http://www.w3.org/2005/Atom}"
-_EARTHQUAKE_TELEGRAM = re.compile(r"VXSE(51|52|53|61)")
+_READ_TYPES = re.compile(r"VXSE(51|52|53|61|62)|VTSE41")
 
 
 class Entry(NamedTuple):
@@ -24,7 +24,7 @@ class Listing(NamedTuple):
 
 
 def read_feed(content: bytes) -> Listing:
-    """Only the earthquake telegrams. An entry with no usable time takes the feed's."""
+    """Only the telegrams that are read. An entry with no usable time takes the feed's."""
     feed = parse_xml(decode(content))
     if feed.tag != f"{_ATOM}feed":
         raise FormatError("it is not an Atom feed")
@@ -32,7 +32,7 @@ def read_feed(content: bytes) -> Listing:
     for entry in feed.iterfind(f"{_ATOM}entry"):
         link = entry.find(f"{_ATOM}link[@href]")
         url = ("" if link is None else link.attrib["href"]).strip()
-        if _EARTHQUAKE_TELEGRAM.search(url) or entry.findtext(f"{_ATOM}title", "").strip() in TITLES:
+        if _READ_TYPES.search(url) or entry.findtext(f"{_ATOM}title", "").strip() in TITLES:
             try:
                 issued_at = values.time("updated", entry.findtext(f"{_ATOM}updated", ""))
             except FormatError:

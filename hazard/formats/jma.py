@@ -1,25 +1,34 @@
-"""JMA's earthquake telegrams. The JSON on JMA's site mirrors the XML, so both are read as one tree."""
+"""JMA's earthquake and tsunami telegrams. Its site's JSON mirrors the XML, so both are read as one tree."""
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 from xml.etree import ElementTree
 
 from . import values
 from ._bulletins import ListedArea, bulletin_of
-from .records import AreaMember, FormatError, Hypocentre, Message, Reading, Rejection, TelegramHead
+from ._long_period import long_period_message
+from ._tsunami import jma_comment, jma_warning
+from .records import JST, AreaMember, FormatError, Hypocentre, Message, Reading, Rejection, TelegramHead
 from .table import check_row_count
-from .text import text_at
+from .text import all_at, text_at
 
 AREA_BULLETIN = "VXSE51"
 STATION_TELEGRAM = "VXSE53"
+LONG_PERIOD_TELEGRAM = "VXSE62"
+TSUNAMI_TELEGRAM = "VTSE41"
 
 _TYPES = {
     "震度速報": AREA_BULLETIN,
     "震源に関する情報": "VXSE52",
     "震源・震度に関する情報": STATION_TELEGRAM,
     "顕著な地震の震源要素更新のお知らせ": "VXSE61",
+    "長周期地震動に関する観測情報": LONG_PERIOD_TELEGRAM,
+    "津波警報・注意報・予報a": TSUNAMI_TELEGRAM,
+    "津波警報・注意報・予報": TSUNAMI_TELEGRAM,
 }
 TITLES = tuple(_TYPES)
 _STATUS_IS_TRAINING = {"通常": False, "訓練": True, "試験": True}
@@ -44,6 +53,20 @@ def parse_xml(text: str) -> ElementTree.Element:
 
 def read_json(tree: Any) -> Message:
     head = _head(tree)
+    if head.type == TSUNAMI_TELEGRAM:
+        return _tsunami_message(tree, head)
+    if head.type == LONG_PERIOD_TELEGRAM and not head.cancelled:
+        return long_period_message(tree, head)
+    return replace(_earthquake_message(tree, head), tsunami=jma_comment(tree, head))
+
+
+def _tsunami_message(tree: Any, head: TelegramHead) -> Message:
+    origin_times = tuple(hypocentre.time for hypocentre, _ in _readable_earthquakes(tree))
+    tsunami = replace(jma_warning(tree, head), event_ids=_event_ids(tree), origin_times=origin_times)
+    return Message(telegram=head, tsunami=tsunami)
+
+
+def _earthquake_message(tree: Any, head: TelegramHead) -> Message:
     if head.type == AREA_BULLETIN and not head.cancelled:
         return _bulletin(tree, head)
     if head.cancelled or head.type != STATION_TELEGRAM:
@@ -76,8 +99,8 @@ def _bulletin(tree: Any, head: TelegramHead) -> Message:
             text_at(prefecture, "Name"),
             text_at(area, "enName"),
         )
-        for prefecture in _all(tree, "Body", "Intensity", "Observation", "Pref")
-        for area in _all(prefecture, "Area")
+        for prefecture in all_at(tree, "Body", "Intensity", "Observation", "Pref")
+        for area in all_at(prefecture, "Area")
     ]
     return bulletin_of(head, listed)
 
@@ -85,8 +108,8 @@ def _bulletin(tree: Any, head: TelegramHead) -> Message:
 def _area_members(tree: Any) -> tuple[AreaMember, ...]:
     members = (
         AreaMember(values.name(text_at(area, "Name")), _city_code(city))
-        for area in _all(tree, "Body", "Intensity", "Observation", "Pref", "Area")
-        for city in _all(area, "City")
+        for area in all_at(tree, "Body", "Intensity", "Observation", "Pref", "Area")
+        for city in all_at(area, "City")
     )
     return tuple(member for member in members if member.area and member.city_code)
 
@@ -100,11 +123,18 @@ def _head(tree: Any) -> TelegramHead:
     title = text_at(tree, "Control", "Title")
     if title not in _TYPES:
         found = f"its title is '{values.shown(title)}'" if title else "it has no Control/Title"
-        raise FormatError(f"it is not one of JMA's earthquake telegrams (VXSE51, 52, 53, 61): {found}")
+        raise FormatError(
+            f"it is not one of JMA's earthquake telegrams (VXSE51, 52, 53, 61, 62, VTSE41): {found}"
+        )
     status = text_at(tree, "Control", "Status")
     if status not in _STATUS_IS_TRAINING:
         raise FormatError(f"Control/Status '{values.shown(status)}' is not 通常, 訓練 or 試験")
-    event_id = values.code("Head/EventID", text_at(tree, "Head", "EventID"))
+    if _TYPES[title] == TSUNAMI_TELEGRAM:
+        event_id = max(_event_ids(tree), default="")  # the others have had their own telegrams
+        earthquake = _earthquake_with_id(tree, event_id)
+    else:
+        event_id = values.code("Head/EventID", text_at(tree, "Head", "EventID"))
+        earthquake = next(all_at(tree, "Body", "Earthquake"), None)
     if not event_id:
         raise FormatError("the telegram has no Head/EventID")
     return TelegramHead(
@@ -114,18 +144,45 @@ def _head(tree: Any) -> TelegramHead:
         issued_at=values.time("Control/DateTime", text_at(tree, "Control", "DateTime")),
         cancelled=text_at(tree, "Head", "InfoType") == "取消",
         training=_STATUS_IS_TRAINING[status],
-        hypocentre=_hypocentre(next(_all(tree, "Body", "Earthquake"), None)),
-        detected_at=_detected_at(tree, _TYPES[title]),
+        # VXSE62 can repeat a magnitude that JMA has already revised, as at Noto in 2024.
+        hypocentre=None if _TYPES[title] == LONG_PERIOD_TELEGRAM else _hypocentre(earthquake),
+        detected_at=_detected_at(tree, earthquake, _TYPES[title]),
         is_correction=text_at(tree, "Head", "InfoType") == "訂正",
     )
 
 
-def _detected_at(tree: Any, telegram_type: str) -> datetime | None:
+def _event_ids(tree: Any) -> tuple[str, ...]:
+    """A tsunami telegram can be of several earthquakes."""
+    listed = (values.code("Head/EventID", text) for text in text_at(tree, "Head", "EventID").split())
+    return tuple(filter(None, listed))
+
+
+def _readable_earthquakes(tree: Any) -> Iterator[tuple[Hypocentre, Any]]:
+    """Each with its node. A bad one must not cost a warning."""
+    for earthquake in all_at(tree, "Body", "Earthquake"):
+        with suppress(FormatError):
+            if hypocentre := _hypocentre(earthquake):
+                yield hypocentre, earthquake
+
+
+def _earthquake_with_id(tree: Any, event_id: str) -> Any:
+    """An Earthquake element has no id, but an id is the time at which the earthquake was detected."""
+    earthquakes = list(_readable_earthquakes(tree))
+    if not earthquakes:
+        return None
+    try:
+        detected_at = datetime.strptime(event_id, "%Y%m%d%H%M%S").replace(second=0, tzinfo=JST)
+    except ValueError:
+        detected_at = max(hypocentre.time for hypocentre, _ in earthquakes)
+    return min(earthquakes, key=lambda pair: abs(pair[0].time - detected_at))[1]
+
+
+def _detected_at(tree: Any, earthquake: Any, telegram_type: str) -> datetime | None:
     """Only a bulletin's TargetDateTime is the time of detection."""
     if telegram_type == AREA_BULLETIN:
         text = text_at(tree, "Head", "TargetDateTime")
     else:
-        text = text_at(next(_all(tree, "Body", "Earthquake"), None), "ArrivalTime")
+        text = text_at(earthquake, "ArrivalTime")
     try:
         return values.time("time", text)
     except FormatError:
@@ -136,9 +193,11 @@ def _hypocentre(earthquake: Any) -> Hypocentre | None:
     time = text_at(earthquake, "OriginTime") or text_at(earthquake, "ArrivalTime")
     if not time:
         return None
-    area = next(_all(earthquake, "Hypocenter", "Area"), None)
+    area = next(all_at(earthquake, "Hypocenter", "Area"), None)
     # An update gives the position twice, the second time to a tenth of a minute.
-    coordinates = [_coordinate(text) for key in ("Coordinate", "Coordinate_WGS") for text in _all(area, key)]
+    coordinates = [
+        _coordinate(text) for key in ("Coordinate", "Coordinate_WGS") for text in all_at(area, key)
+    ]
     lat, lon, depth_km = next(filter(None, reversed(coordinates)), (None, None, None))
     try:
         magnitude = values.number("Magnitude", text_at(earthquake, "Magnitude"), -0.9, 10)
@@ -168,9 +227,9 @@ def _coordinate(text: Any) -> tuple[float, float, float | None] | None:
 
 
 def _stations(tree: Any) -> Iterator[tuple[Any, Any]]:
-    for area in _all(tree, "Body", "Intensity", "Observation", "Pref", "Area"):
-        for city in (*_all(area, "City"), area):
-            yield from ((city, station) for station in _all(city, "IntensityStation"))
+    for area in all_at(tree, "Body", "Intensity", "Observation", "Pref", "Area"):
+        for city in (*all_at(area, "City"), area):
+            yield from ((city, station) for station in all_at(city, "IntensityStation"))
 
 
 def _reading(row: int, city: Any, station: Any, time: datetime) -> Reading:
@@ -197,6 +256,8 @@ def _as_tree(element: ElementTree.Element, depth: int) -> Any:
         name = child.tag.rpartition("}")[2]
         if name == "Magnitude" and child.text == "NaN":  # the words are in its text in JMA's JSON
             node = child.get("description", "")
+        elif name == "SvaPerPeriod":
+            node = {"PeriodicBand": child.get("PeriodicBand", ""), "value": node}
         if name not in tree:
             tree[name] = node
         elif isinstance(tree[name], list):
@@ -204,10 +265,3 @@ def _as_tree(element: ElementTree.Element, depth: int) -> Any:
         else:
             tree[name] = [tree[name], node]
     return tree
-
-
-def _all(node: Any, key: str, *deeper: str) -> Iterator[Any]:
-    """Every node on a path. JMA's JSON has a list in some places and a single child in others."""
-    found = node.get(key, []) if isinstance(node, dict) else []
-    for child in found if isinstance(found, list) else [found]:
-        yield from _all(child, *deeper) if deeper else [child]

@@ -1,11 +1,13 @@
-"""P2PQuake's copies of JMA's earthquake telegrams (code 551), with no station codes and no event id."""
+"""P2PQuake's copies of JMA's telegrams (codes 551 and 552), with no station codes and no event id."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from . import values
 from ._bulletins import ListedArea, bulletin_of
-from .jma import AREA_BULLETIN, STATION_TELEGRAM
+from ._tsunami import p2pquake_comment, p2pquake_warning
+from .jma import AREA_BULLETIN, STATION_TELEGRAM, TSUNAMI_TELEGRAM
 from .records import FormatError, Hypocentre, Message, Reading, Rejection, TelegramHead
 from .table import check_row_count
 from .text import text_at
@@ -36,9 +38,13 @@ def event_id_for(hypocentre: Hypocentre) -> str:
 
 def read_json(document: dict[str, Any]) -> Message:
     kind = text_at(document, "issue", "type")
-    if text_at(document, "code") not in ("", "551") or kind not in _TYPES:
+    code = text_at(document, "code")
+    if code == "552" or (not code and kind == "Focus"):
+        return _tsunami_message(document)
+    if code not in ("", "551") or kind not in _TYPES:
         raise FormatError(
-            f"it is not P2PQuake's earthquake information (code 551, of type {', '.join(_TYPES)})"
+            f"it is not P2PQuake's earthquake information (code 551, of type {', '.join(_TYPES)}) "
+            "or its tsunami warning (code 552)"
         )
     hypocentre = _hypocentre(document.get("earthquake"))
     issued_at = values.time("issue.time", text_at(document, "issue", "time"))
@@ -51,7 +57,17 @@ def read_json(document: dict[str, Any]) -> Message:
         detected_at=hypocentre.time,  # P2PQuake's only time is JMA's ArrivalTime
         is_correction=text_at(document, "issue", "correct") not in ("", "None"),
     )
-    points = document.get("points")
+    message = _with_points(head, document.get("points"), hypocentre)
+    return replace(message, tsunami=p2pquake_comment(document, head))
+
+
+def _tsunami_message(document: dict[str, Any]) -> Message:
+    issued_at = values.time("issue.time", text_at(document, "issue", "time"))
+    head = TelegramHead(f"{ID_PREFIX}tsunami{issued_at:%Y%m%d%H%M%S}", TSUNAMI_TELEGRAM, 0, issued_at)
+    return Message(telegram=head, tsunami=p2pquake_warning(document))
+
+
+def _with_points(head: TelegramHead, points: Any, hypocentre: Hypocentre) -> Message:
     if not points or not isinstance(points, list):
         return Message(telegram=head)
     if head.type != STATION_TELEGRAM:

@@ -7,6 +7,9 @@ from typing import Literal, NamedTuple
 JST = timezone(timedelta(hours=9), "JST")
 
 Precision = Literal["measured", "class", "lower_bound"]
+TsunamiLevel = Literal["advisory", "warning", "major_warning", "in_force", "lifted"]
+# A comment only mentions that a warning stands. A forecast is of a slight swell, and lifts nothing.
+TsunamiKind = Literal["warning", "comment", "lifting", "forecast", "cancellation"]
 # Why a row was not used, for programs and translations. docs/api.md has their meanings.
 RejectionCode = Literal[
     "unreadable",
@@ -96,12 +99,44 @@ class AreaMember(NamedTuple):
     city_code: str  # five digits
 
 
+# `in_force` is at least an advisory: JMA gave no level.
+TSUNAMI_RANKS = {"lifted": 0, "advisory": 1, "in_force": 1, "warning": 2, "major_warning": 3}
+
+
+class Coast(NamedTuple):
+    """One of JMA's tsunami forecast regions, under a warning or an advisory."""
+
+    name: str
+    level: TsunamiLevel
+
+
+@dataclass(frozen=True)
+class Tsunami:
+    """What one telegram says of tsunami warnings."""
+
+    kind: TsunamiKind
+    level: TsunamiLevel  # the highest on any coast
+    coasts: tuple[Coast, ...] = ()  # the highest first
+    headline: str = ""  # in JMA's Japanese
+    event_ids: tuple[str, ...] = ()  # of every earthquake that it names
+    origin_times: tuple[datetime, ...] = ()
+
+
+class LongPeriodStation(NamedTuple):
+    """The long-period ground motion that JMA observed at one station."""
+
+    code: str
+    name: str
+    level: int  # JMA's long-period class, 0 to 4
+    velocity_cm_s: tuple[float | None, ...]  # the peak absolute velocity response in the 1 s to 7 s bands
+
+
 @dataclass(frozen=True)
 class TelegramHead:
     """What a JMA telegram says besides its stations."""
 
     event_id: str
-    type: str  # VXSE51, VXSE52, VXSE53 or VXSE61
+    type: str  # VXSE51, VXSE52, VXSE53, VXSE61, VXSE62 or VTSE41
     serial: int
     issued_at: datetime
     cancelled: bool = False
@@ -120,3 +155,5 @@ class Message:
     rejected: tuple[Rejection, ...] = ()
     telegram: TelegramHead | None = None
     area_members: tuple[AreaMember, ...] = ()  # what a station telegram shows of JMA's areas
+    tsunami: Tsunami | None = None
+    long_period: tuple[LongPeriodStation, ...] = ()

@@ -2,6 +2,7 @@
 
 import codecs
 import json
+from collections.abc import Iterator
 from typing import Any
 
 from ._json import invalid_json
@@ -61,6 +62,13 @@ def text_at(node: Any, *path: str) -> str:
         if isinstance(node, list):
             node = node[0] if node else None
     return node.strip() if isinstance(node, str) else ""
+
+
+def all_at(node: Any, key: str, *deeper: str) -> Iterator[Any]:
+    """Every node on a path. JMA's JSON has a list in some places and a single child in others."""
+    found = node.get(key, []) if isinstance(node, dict) else []
+    for child in found if isinstance(found, list) else [found]:
+        yield from all_at(child, *deeper) if deeper else [child]
 
 
 class JsonNumber(str):

@@ -5,6 +5,7 @@ from typing import Any
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from hazard.events.reports.wording import over_8
 from hazard.inventory.places import areas_by_code
 
 from .models import reliability_choices
@@ -54,6 +55,7 @@ def reason_for(block: Figures) -> str:
         "earlier_stop": _(
             "It was advised to stop in an earlier earthquake, and no decision to supply it is logged."
         ),
+        "preliminary": _("Its readings are low, but the intensity report is only preliminary."),
         "below": _("Every reading is under %(limit)g cm/s."),
     }[block["reason"]] % (block | {"limit": limit})
 
@@ -65,6 +67,7 @@ def source_line(summary: Figures) -> str:
         source.get("name" if get_language() == "ja" else "name_en") or source.get("name"),
         f"{source['lat']:.2f} N {source['lon']:.2f} E",
         source["magnitude"] is not None and f"M{source['magnitude']:.1f}",
+        source.get("is_over_8") and over_8(),
         source["depth_km"] is not None and _("depth %(depth).0f km") % {"depth": source["depth_km"]},
     ]
     label = _("Rough hypocentre, from the sensors") if source["is_rough"] else _("Hypocentre")
@@ -74,6 +77,8 @@ def source_line(summary: Figures) -> str:
 def notices(summary: Figures) -> list[str]:
     """What a reader must see before any figure."""
     found = [generated_notice()] if summary["is_generated"] else []
+    if summary.get("is_preliminary"):
+        found.append(_("Preliminary: JMA has reported only by area, so no block is advised to continue."))
     if summary["is_first_estimate"]:
         found.append(
             _("First estimate, from seismic intensity. No gas sensor has reported.")

@@ -104,6 +104,11 @@ def earthquake_title(outcome: _Document) -> str:
     source = outcome["earthquake"]
     name = local_name(outcome["place"]) if "place" in outcome else ""
     name = name or f"{source['lat']:g}, {source['lon']:g}"
+    if outcome.get("is_over_8"):
+        return _("Over M8 (M%(magnitude).1f assumed) %(name)s") % {
+            "magnitude": source["magnitude"],
+            "name": name,
+        }
     if outcome.get("magnitude_is_assumed"):
         return _("M%(magnitude).1f (assumed) %(name)s") % {"magnitude": source["magnitude"], "name": name}
     return _("M%(magnitude).1f %(name)s") % {"magnitude": source["magnitude"], "name": name}

@@ -5,22 +5,36 @@ from datetime import datetime
 
 from hazard.events.estimation.estimates import Estimate
 from hazard.events.figures import View, count_figures
-from hazard.events.report_types import Summary
+from hazard.events.report_types import Summary, is_preliminary
+from hazard.events.reports.area_texts import area_groups, area_lines, areas_heading
 from hazard.events.reports.documents import worst_hit
 from hazard.events.reports.figure_texts import figure_text
 from hazard.events.reports.rounding import approximate, damage_text, exposure_range
-from hazard.events.reports.wording import deaths, land_share
+from hazard.events.reports.tsunami_texts import tsunami_notes
+from hazard.events.reports.wording import (
+    deaths,
+    has_jma_data,
+    jma_credit,
+    land_share,
+    over_8,
+    preliminary_notices,
+)
 from hazard.science import scale
 
 _MUNICIPALITIES_SHOWN = 10
+_AREAS_SHOWN = 30
 
 
 def summary_lines(estimate: Estimate, kind: str) -> Iterator[str]:
     summary = estimate.summary
     if kind == "drill":
         yield "DRILL: this is not a real earthquake."
+    yield from tsunami_notes(summary)
+    yield from preliminary_notices(summary)
     yield from _heading(summary)
-    if summary["buildings"] is None:
+    if summary["buildings"] is None and is_preliminary(summary):
+        yield "\nNo estimate: JMA's areas could not be placed."
+    elif summary["buildings"] is None:
         yield "\nNo estimate: no cell of the mesh is within the stations' reach."
     else:
         yield from _figures(summary)
@@ -34,6 +48,8 @@ def summary_lines(estimate: Estimate, kind: str) -> Iterator[str]:
     layers = summary["dataset"]["layers"].items()
     provenances = (f"{kind} {layer['provenance']} {land_share(layer)}".strip() for kind, layer in layers)
     yield f"\n{summary['dataset']['name']}: {', '.join(provenances)}"
+    if has_jma_data(summary):
+        yield jma_credit()
     yield "These are estimates from independent software, not from NIED or JMA."
 
 
@@ -42,11 +58,16 @@ def _heading(summary: Summary) -> Iterator[str]:
     facts = [f"{datetime.fromisoformat(time):%Y-%m-%d %H:%M} JST" if time else "Time unknown"]
     if source:
         facts.append(source["name_en"] or source["name"])
-        facts.append("magnitude unknown" if source["magnitude"] is None else f"M{source['magnitude']}")
+        unmeasured = over_8() if source.get("is_over_8") else "magnitude unknown"
+        facts.append(unmeasured if source["magnitude"] is None else f"M{source['magnitude']}")
         facts.append("depth unknown" if source["depth_km"] is None else f"depth {source['depth_km']:g} km")
     yield ", ".join(filter(None, facts))
     yield f"Highest observed intensity: class {summary['max_intensity_class']}"
-    yield f"Stations: {stations['used']:,} used, {len(stations['rejected']):,} rejected"
+    if groups := area_groups(summary):
+        yield areas_heading()
+        yield from (f"  {line}" for line in area_lines(groups, _AREAS_SHOWN))
+    if stations["used"] or stations["rejected"] or not groups:
+        yield f"Stations: {stations['used']:,} used, {len(stations['rejected']):,} rejected"
     for station in stations["not_received"]:
         yield f"  not received, 5- or more: {station['station']} {station['name']}"
     if silent := stations["silent"]:

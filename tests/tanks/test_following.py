@@ -3,6 +3,7 @@ from datetime import timedelta
 
 import pytest
 from django.db.models import F
+from django.urls import reverse
 
 from hazard.alerts.models import Mail
 from hazard.events.intake.ingestion import ingest
@@ -13,7 +14,7 @@ from hazard.formats.messages import read_message
 from hazard.tanks.live import _following, follow_telegrams
 from hazard.tanks.loading import generate_demo_tanks
 from hazard.tanks.models import Earthquake, Prediction, Site, Subscription, Tank
-from tests.cast import STATIONS
+from tests.cast import STATIONS, tsunami_warning
 
 from .cast import by_code, off_tokachi
 
@@ -256,3 +257,29 @@ def test_a_revised_hypocentre_does_not_wait_for_the_failed_ones_turn(subscriptio
     assert faults.tries == 1
     receive(off_tokachi(serial=2))
     assert (subjects(), faults.shown()) == (["Overflows"], {})
+
+
+def test_a_tsunami_warning_gives_the_hypocentre_and_leads_the_mail(subscription):
+    receive(tsunami_warning(coordinate="+41.7785+144.0785-45000/", magnitude="Ｍ８を超える巨大地震"))
+    (letter,) = letters()
+    assert letter["body"].startswith("Tsunami warning, issued by JMA")
+    assert "Over M8" in letter["subject"]
+
+
+def test_the_observed_long_period_motion_stands_beside_the_prediction(db, reference, tank_api, admin_client):
+    Site.objects.create(code="nanao", name="Nanao", lat=37.06, lon=136.98)
+    ingest(read_message((reference / "tsunami/20240101_noto_VTSE41.xml").read_bytes()))
+    follow_telegrams()
+    route = f"earthquakes/{Earthquake.objects.get().pk}/predictions/latest"
+    assert tank_api.get(route)["observed"] is None
+    ingest(read_message((reference / "tsunami/20240101_noto_VXSE62.xml").read_bytes()))
+    follow_telegrams()
+    prediction = tank_api.get(route)
+    assert (prediction["number"], prediction["earthquake"]["magnitude"]) == (1, 7.6)
+    by_site = {row["site"]: row for row in prediction["observed"]["sites"]}
+    assert "tomakomai" not in by_site
+    assert (by_site["nanao"]["name"], by_site["nanao"]["long_period_class"]) == ("七尾市本府中町", 4)
+    assert by_site["nanao"]["bands"][-1]["observed_cm_s"] == 43.8
+    assert (
+        "Long-period class 4" in admin_client.get(reverse("frontend:tanks-earthquake") + "?site=nanao").text
+    )

@@ -9,6 +9,7 @@ from hazard.science import scale
 
 from ..models import Event, Kind
 from ..reports.search import search_events
+from .schemas import Tsunami
 
 
 class EventSerializer(serializers.ModelSerializer):
@@ -17,13 +18,23 @@ class EventSerializer(serializers.ModelSerializer):
     latest_report = serializers.IntegerField(source="latest_report.number", allow_null=True)
     max_intensity = serializers.FloatField(source="latest_report.summary.max_intensity", allow_null=True)
     stations_used = serializers.IntegerField(source="latest_report.summary.stations.used", allow_null=True)
+    basis = serializers.ChoiceField(
+        ["areas", "stations"],
+        source="latest_basis",
+        allow_null=True,
+        help_text="Of the latest report. One from areas is preliminary.",
+    )
+    is_over_8 = serializers.BooleanField(help_text="JMA says so in place of a magnitude")
+    tsunami = Tsunami(
+        source="latest_report.summary.tsunami", allow_null=True, help_text="Of the latest report"
+    )
 
     class Meta:
         model = Event
         fields = [
             "id", "kind", "status", "merged_into", "origin_time", "place", "place_en", "lat", "lon",
             "depth_km", "magnitude", "max_intensity", "stations_used", "latest_report", "opened_at",
-            "revised_at", "withdrawn_because",
+            "revised_at", "withdrawn_because", "basis", "is_over_8", "tsunami",
         ]  # fmt: skip
 
 

@@ -17,7 +17,13 @@ from hazard.science import mesh
 
 from ..estimation.estimates import Estimate
 from ..models import BULKY_REPORT_COLUMNS, Event, Report
-from ..reports.documents import cell_document, municipality_rows, report_document, station_rows
+from ..reports.documents import (
+    cell_document,
+    municipality_rows,
+    report_document,
+    station_rows,
+    summary_document,
+)
 from ..reports.published import open_report
 from . import schemas
 from .openapi import Problem
@@ -42,7 +48,9 @@ class ReportList(generics.GenericAPIView):
     def get(self, request: Request, id: int) -> Response:
         """An event's reports from the first on, with national figures only."""
         reports = get_object_or_404(Event, pk=id).reports.defer(*BULKY_REPORT_COLUMNS)
-        return self.get_paginated_response([_heading(r) | r.summary for r in self.paginate_queryset(reports)])
+        return self.get_paginated_response(
+            [{**_heading(r), **summary_document(r.summary)} for r in self.paginate_queryset(reports)]
+        )
 
 
 class ReportDetail(APIView):
@@ -84,7 +92,7 @@ class ReportMunicipalities(APIView):
         """A report's figures for each municipality."""
         report = _report(id, number)
         rows = municipality_rows(Estimate.from_report(report).sums)
-        return Response({"kind": report.event.kind, "municipalities": rows})
+        return Response({**_labels(report), "municipalities": rows})
 
 
 class ReportWards(APIView):
@@ -92,7 +100,7 @@ class ReportWards(APIView):
     def get(self, request: Request, id: int, number: int) -> Response:
         """A report's figures for the wards of designated cities, where its dataset has their boundaries."""
         report = _report(id, number)
-        return Response({"kind": report.event.kind, "wards": open_report(report.pk).wards})
+        return Response({**_labels(report), "wards": open_report(report.pk).wards})
 
 
 class ReportStations(APIView):
@@ -100,7 +108,7 @@ class ReportStations(APIView):
     def get(self, request: Request, id: int, number: int) -> Response:
         """The readings that a report was made from."""
         report = _report(id, number)
-        return Response({"kind": report.event.kind, "stations": station_rows(Estimate.from_report(report))})
+        return Response({**_labels(report), "stations": station_rows(Estimate.from_report(report))})
 
 
 class ReportCell(APIView):
@@ -117,7 +125,7 @@ class ReportCell(APIView):
         cell = cell_document(open_report(report.pk), row, col)
         if not cell:
             raise NotFound(f"{code} is not a land cell of the dataset")
-        return Response({"kind": report.event.kind, **cell})
+        return Response({**_labels(report), **cell})
 
 
 def _report(event_id: int, number: int | None) -> Report:
@@ -126,6 +134,11 @@ def _report(event_id: int, number: int | None) -> Report:
     if not report:
         raise NotFound(f"Event {event_id} has no report {'yet' if number is None else number}.")
     return report
+
+
+def _labels(report: Report) -> dict[str, str]:
+    """What a part of a report must say when it is read alone."""
+    return {"kind": report.event.kind, "basis": report.summary.get("basis", "stations")}
 
 
 def _heading(report: Report) -> dict[str, Any]:

@@ -81,6 +81,10 @@ class CellEstimates(Serializer):
         return {count.key: FloatField(required=False, allow_null=True) for count in count_figures()}
 
 
+def _basis() -> Field:
+    return ChoiceField(["areas", "stations"], help_text="A report from areas is preliminary")
+
+
 class _Heading(Serializer):
     event = IntegerField()
     event_status = ChoiceField(Event.Status.values, help_text="As it is now; all else never changes")
@@ -115,24 +119,31 @@ StationCounts = serializer_of(report_types.StationCounts)
 StationDetails = serializer_of(report_types.StationDetails, StationCounts)
 
 Hypocentre = serializer_of(report_types.Hypocentre)
+Tsunami = serializer_of(report_types.Tsunami)
 _ObservedArea = serializer_of(report_types.ObservedArea)
 ReportSummary = serializer_of(report_types.Summary, _Heading, Figures, name="ReportSummary")
 Report = serializer_of(report_types.ReportDocument, ReportSummary, name="Report", stations=StationDetails())
 Cell = serializer_of(
-    report_types.Cell, kind=ChoiceField(Kind.values), best_estimate=CellEstimates(required=False)
+    report_types.Cell,
+    kind=ChoiceField(Kind.values),
+    basis=_basis(),
+    best_estimate=CellEstimates(required=False),
 )
 
 
 class Municipalities(Serializer):
     kind = ChoiceField(Kind.values)
+    basis = _basis()
     municipalities = RegionFigures(many=True)
 
 
 class Wards(Serializer):
     kind = ChoiceField(Kind.values)
+    basis = _basis()
     wards = WardFigures(many=True)
 
 
 class Stations(Serializer):
     kind = ChoiceField(Kind.values)
+    basis = _basis()
     stations = StationRow(many=True)

@@ -169,6 +169,7 @@ def _described(hypocentre: Hypocentre) -> DescribedHypocentre:
         "magnitude": hypocentre.magnitude,
         "name": hypocentre.name,
         "name_en": hypocentre.name_en,
+        "is_over_8": hypocentre.is_over_8,
     }
 
 

@@ -19,6 +19,7 @@ from ..readings.store import head_of, message_of, save_batch
 from ..readings.streams import LIVE, TRAINING, Stream, lock_stream
 from .regrouping import Entry, Window
 from .revisions import request_report
+from .tsunami import take_tsunami
 
 _content_of = attrgetter("station", "time", "intensity", "precision", "lat", "lon", "pgv_cm_s", "avs30_m_s")
 
@@ -61,6 +62,7 @@ def ingest(
             batch, accepted, changed = _add_telegram(stream, message, message.telegram, new_batch)
         else:
             batch, accepted, changed = _add_readings(stream, message, new_batch)
+        changed += take_tsunami(stream.name, message, changed, is_stale=is_stale)
         learn_areas(message.area_members)
         for event in changed:
             transaction.on_commit(partial(request_report, event.pk))

@@ -3,6 +3,7 @@ from ._feedback import FeltCells, SurveyedDamage
 from ._feeds import Feed, FeedEntry
 from ._operation import Drill, Heartbeat, IngestToken, TriggerSettings, language_choices
 from ._readings import AreaMunicipality, Batch, Observation, Station, Telegram, TermSet
+from ._relayed import LongPeriodObservations, TsunamiStatement
 
 __all__ = [
     "BULKY_REPORT_COLUMNS",
@@ -18,6 +19,7 @@ __all__ = [
     "Heartbeat",
     "IngestToken",
     "Kind",
+    "LongPeriodObservations",
     "Observation",
     "Report",
     "Station",
@@ -25,6 +27,7 @@ __all__ = [
     "Telegram",
     "TermSet",
     "TriggerSettings",
+    "TsunamiStatement",
     "UnreportedRevision",
     "language_choices",
 ]

@@ -77,6 +77,15 @@ class Event(models.Model):
     def __str__(self) -> str:
         return f"Event {self.pk} ({self.kind})"
 
+    @property
+    def latest_basis(self) -> str | None:
+        return self.latest_report.summary.get("basis", "stations") if self.latest_report else None
+
+    @property
+    def is_over_8(self) -> bool:
+        source = self.latest_report.summary["hypocentre"] if self.latest_report else None
+        return bool(source and source.get("is_over_8"))
+
 
 STANDING = (Event.Status.ACTIVE, Event.Status.FINAL)
 

@@ -9,7 +9,7 @@ from hazard.formats.records import AreaClass, Hypocentre, Message, Reading, Tele
 from hazard.runtime.bulk import copy_rows
 from hazard.runtime.packing import pack_columns, unpack_columns
 
-from ..models import Batch, Event, Observation, Telegram
+from ..models import Batch, Event, LongPeriodObservations, Observation, Telegram
 from .evidence import standing_telegrams
 from .rejections import stored_rejection
 
@@ -27,7 +27,7 @@ def save_batch(
     if head := message.telegram:
         hypocentre = asdict(head.hypocentre) if head.hypocentre else {}
         columns = dict(zip(READING_COLUMNS, zip(*message.readings, strict=True), strict=False))
-        Telegram.objects.create(
+        telegram = Telegram.objects.create(
             batch=batch,
             jma_event_id=head.event_id,
             type=head.type,
@@ -41,6 +41,9 @@ def save_batch(
             areas=[area._asdict() for area in head.areas] or None,
             readings=pack_columns({name: column for name, column in columns.items() if name != "time"}),
         )
+        if message.long_period:
+            stations = [station._asdict() for station in message.long_period]
+            LongPeriodObservations.objects.create(telegram=telegram, stations=stations)
     return batch
 
 

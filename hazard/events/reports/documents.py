@@ -16,8 +16,29 @@ from ..estimation.ground_motion import shown_intensities
 from ..estimation.sums import Sums, damage_figures
 from ..figures import View
 from ..readings.placement import POSITION_FLAGS
-from ..report_types import Cell, Damage, Flagged, OutOfLine, RegionFigures, ReportDocument, StationRow
+from ..report_types import (
+    Cell,
+    Damage,
+    Flagged,
+    OutOfLine,
+    RegionFigures,
+    ReportDocument,
+    StationRow,
+    Summary,
+)
 from .published import PublishedReport
+from .wording import has_jma_data, jma_credit
+
+
+def summary_document(summary: Summary) -> Summary:
+    """With the fields that older reports lack, as they would have had them."""
+    document = summary.copy()
+    document.setdefault("basis", "stations")
+    document.setdefault("areas", [])
+    document.setdefault("tsunami", None)
+    if source := summary["hypocentre"]:
+        document["hypocentre"] = {**source, "is_over_8": source.get("is_over_8", False)}
+    return document
 
 
 def report_document(estimate: Estimate) -> ReportDocument:
@@ -28,7 +49,8 @@ def report_document(estimate: Estimate) -> ReportDocument:
         if row["flags"]
     ]
     return {
-        **estimate.summary,
+        **summary_document(estimate.summary),
+        "credit": jma_credit() if has_jma_data(estimate.summary) else None,
         "stations": {**estimate.summary["stations"], "flagged": flagged},
         "conditions": estimate.conditions,
         "prefectures": _regions(estimate.sums, Prefecture, code_length=2),

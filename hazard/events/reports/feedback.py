@@ -39,10 +39,11 @@ def offer_felt_cells(event_id: int, cells: Sequence[tuple[float, float, float]])
     event = Event.objects.filter(pk=event_id, status__in=STANDING, conditions__interpolation="refined")
     if not (report_id := event.values_list("latest_report", flat=True).first()):
         return True
-    stations, taken = (
-        open_report(report_id).estimate.stations,
-        FeltCells.objects.filter(event=event_id).first(),
-    )
+    report = open_report(report_id)
+    if report.is_preliminary:  # they are offered again with the next report
+        return True
+    stations = report.estimate.stations
+    taken = FeltCells.objects.filter(event=event_id).first()
     if cells and stations["lat"]:
         distances_km = KDTree(positions_km(stations["lat"], stations["lon"])).query(
             positions_km(*np.transpose(cells)[:2])

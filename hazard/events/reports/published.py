@@ -19,7 +19,7 @@ from ..estimation.refined import RefinedSurface
 from ..estimation.wards import ward_rows
 from ..figures import CellEffects, Count, MappedFigure, View, count_figures
 from ..models import Report
-from ..report_types import Figures, WardFigures
+from ..report_types import Figures, WardFigures, is_preliminary
 
 _CODE_LENGTHS = (0, 2, 5)
 
@@ -38,6 +38,10 @@ class PublishedReport:
     @property
     def surface(self) -> Surface | RefinedSurface:
         return self.estimate.surface
+
+    @property
+    def is_preliminary(self) -> bool:
+        return is_preliminary(self.summary)
 
     @cached_property
     def by_instruments(self) -> "PublishedReport":
@@ -88,7 +92,7 @@ class PublishedReport:
         return ward_rows(self.estimate)
 
     def observed_class(self, code: str) -> str | None:
-        """The highest of the stations in an area."""
+        """The highest of the stations in an area. A bulletin's count for a prefecture, never for a town."""
         return self._observed_classes.get(code)
 
     def highest_class(self, code: str) -> str | None:
@@ -120,11 +124,20 @@ class PublishedReport:
         cells = self.grid.cell_near(np.array(stations["lat"], float), np.array(stations["lon"], float))
         codes = np.where(cells >= 0, self.grid.municipality_of(cells), NATION).tolist()
         classes = scale.class_index(stations["intensity"]).tolist()
+        observed = [
+            (index, code)
+            for index, code, precision in zip(classes, codes, stations["precision"], strict=True)
+            if precision != "lower_bound"
+        ]
+        observed += [
+            (scale.CLASSES.index(area["intensity_class"]), area["prefecture"] or NATION)
+            for area in self.summary.get("areas", ())
+            if not area["is_lower_bound"]
+        ]
         # From the weakest up, so that the strongest is written last.
         return {
             code[:length]: scale.CLASSES[index]
-            for index, code, precision in sorted(zip(classes, codes, stations["precision"], strict=True))
-            if precision != "lower_bound"
+            for index, code in sorted(observed)
             for length in _CODE_LENGTHS
         }
 

@@ -18,6 +18,7 @@ from ..readings.evidence import gather_evidence
 from ..readings.placement import without_disabled_stations
 from ..readings.store import event_messages
 from ..readings.streams import lock_stream
+from ..readings.tsunami import described_tsunami, tsunami_of
 from ..signals import event_status_changed, report_published
 from .feedback import feedback_of
 from .owed import claim_report_number
@@ -46,7 +47,12 @@ def publish_report(event_id: int) -> Report | None:
             return None
         messages = list(map(without_disabled_stations, event_messages(event)))
         conditions = event.conditions | feedback_of(event)
-    columns = compute_estimate(gather_evidence(messages), event.dataset, conditions).report_columns()
+        tsunami = tsunami_of(event)
+    evidence = gather_evidence(messages)
+    if evidence.is_preliminary:  # it can neither screen responses nor tell where stations are sparse
+        conditions.pop("felt_cells", None)
+    columns = compute_estimate(evidence, event.dataset, conditions).report_columns()
+    columns["summary"]["tsunami"] = described_tsunami(tsunami)
     # New readings would have reopened it.
     columns["summary"]["recomputed"] = event.status == Event.Status.FINAL
     with transaction.atomic():

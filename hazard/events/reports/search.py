@@ -16,11 +16,10 @@ _LOOKUPS = {
     "status": "status",
     "since": "origin_time__gte",
     "until": "origin_time__lte",
-    "min_magnitude": "magnitude__gte",
-    "max_magnitude": "magnitude__lte",
     "min_intensity": "latest_report__summary__max_intensity__gte",
     "min_stations": "latest_report__summary__stations__used__gte",
 }
+_OVER_8 = Q(latest_report__summary__hypocentre__is_over_8=True)
 
 
 def search_events(events: QuerySet, criteria: Mapping[str, Any]) -> QuerySet:
@@ -30,6 +29,12 @@ def search_events(events: QuerySet, criteria: Mapping[str, Any]) -> QuerySet:
         chosen["min_intensity"] = scale.LOWER_LIMITS[chosen["min_intensity"]]
     if "status" not in chosen:
         events = events.exclude(status=Event.Status.MERGED)
+    # "Over M8" may be any magnitude above 8.
+    if (lowest := chosen.pop("min_magnitude", None)) is not None:
+        events = events.filter(Q(magnitude__gte=lowest) | _OVER_8)
+    if (highest := chosen.pop("max_magnitude", None)) is not None:
+        is_under = Q(magnitude__lte=highest)
+        events = events.filter(is_under | _OVER_8 if highest > 8 else is_under)
     if place := chosen.pop("place", ""):
         codes = [area.code for area in find_areas(place)]
         named = Q(place__icontains=place) | Q(place_en__icontains=values.plain(place))

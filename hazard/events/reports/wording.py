@@ -1,6 +1,6 @@
 """How pages, mail and files put an event into words, in the reader's language."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Any
 
@@ -17,7 +17,7 @@ from hazard.science import scale
 from ..estimation.estimates import stronger_rejection
 from ..figures import DEATHS, View, figures_by_method
 from ..models import Event, Kind
-from ..report_types import Figures, Summary
+from ..report_types import Figures, ObservedArea, Summary, is_preliminary
 from .rounding import approximate, written_range
 
 
@@ -54,13 +54,30 @@ def event_title(summary: Summary) -> str:
     source = summary["hypocentre"]
     strongest = summary["strongest_in"]
     name = source and (source["name"] if get_language() == "ja" else source["name_en"])
+    if not name and is_preliminary(summary):  # its strongest town is only a guess
+        name = _("Strongest in %(place)s") % {"place": area_name(summary["areas"][0])}
     if not name and strongest:
         area = areas_by_code().get(strongest["code"])
         name = _("Strongest in %(place)s") % {"place": area.full_name if area else strongest["name"]}
     name = name or (source and source["name"]) or _("Hypocentre unknown")
+    if source and source.get("is_over_8"):
+        return f"{over_8()} {name}"
     if not source or source["magnitude"] is None:
         return name
     return _("M%(magnitude).1f %(name)s") % {"magnitude": source["magnitude"], "name": name}
+
+
+def over_8() -> str:
+    """What JMA says of a great earthquake until it has a magnitude."""
+    return _("Over M8")
+
+
+def area_name(area: ObservedArea) -> str:
+    """Of one of JMA's areas. Its XML has no English names, so the prefecture's then helps."""
+    if get_language() == "ja":
+        return area["name"]
+    prefecture = areas_by_code().get(area["prefecture"]) if area["prefecture"] else None
+    return area["name_en"] or (f"{prefecture.name_en} ({area['name']})" if prefecture else area["name"])
 
 
 def event_label(event: Event) -> str:
@@ -75,7 +92,7 @@ def source_facts(summary: Summary) -> str:
         return " · ".join([*facts, _("no hypocentre yet")])
     if source["name"] and not source["name_en"] and get_language() != "ja":
         facts.append(source["name"])  # JMA's XML has no English name
-    if source["magnitude"] is None:
+    if source["magnitude"] is None and not source.get("is_over_8"):
         facts.append(_("magnitude unknown"))
     if source["depth_km"] == 0:
         facts.append(_("very shallow"))
@@ -95,6 +112,21 @@ def notices(event: Event) -> list[str]:
     return found + kind_notices(event.kind)
 
 
+def report_notices(event: Event, summary: Summary, *, is_latest: bool) -> list[str]:
+    """Those of the event, and those of the report on show."""
+    return notices(event) + preliminary_notices(
+        summary, is_last=is_latest and event.status == Event.Status.FINAL
+    )
+
+
+def preliminary_notices(summary: Summary, *, is_last: bool = False) -> list[str]:
+    if not is_preliminary(summary):
+        return []
+    if is_last:
+        return [_("Preliminary to the end: no station report followed JMA's intensities by area.")]
+    return [_("Preliminary: estimated from JMA's intensities by area, before its stations' readings.")]
+
+
 def kind_notices(kind: str) -> list[str]:
     if kind == Kind.DRILL:
         return [_("Drill: this is not a real earthquake.")]
@@ -104,6 +136,8 @@ def kind_notices(kind: str) -> list[str]:
 def caveats(summary: Summary) -> list[str]:
     """How far the figures can be trusted."""
     if summary["buildings"] is None:
+        if is_preliminary(summary):
+            return [_("JMA's areas could not be placed, so there is no estimate yet.")]
         return [_("No land is within the stations' reach, so there is no estimate.")]
     found = [
         _(
@@ -113,6 +147,8 @@ def caveats(summary: Summary) -> list[str]:
         if summary.get("ranges")
         else _("Ranges span the methods only. Real counts can differ tenfold or more.")
     ]
+    if is_preliminary(summary):
+        found.append(_("An area's class is that of its strongest station. Other parts may have shaken less."))
     if deaths(summary):
         found.append(
             _("Deaths and the alert level are a rough guide, from the collapse of wooden buildings alone.")
@@ -196,8 +232,22 @@ def population_used(summary: Summary) -> str:
 
 
 def station_count(summary: Summary) -> str:
+    """What the report was made from: for a preliminary one, JMA's areas."""
+    if is_preliminary(summary):
+        count = len(summary["areas"])
+        return ngettext("%(areas)d area", "%(areas)d areas", count) % {"areas": count}
     count = summary["stations"]["used"]
     return ngettext("%(stations)s station", "%(stations)s stations", count) % {"stations": f"{count:,}"}
+
+
+def no_estimate_reason(summary: Summary) -> str:
+    if is_preliminary(summary):
+        return _("No estimate here yet: JMA has reported only by area.")
+    return _("No estimate: no station has reported from near here.")
+
+
+def listed(names: Iterable[str]) -> str:
+    return ("、" if get_language() == "ja" else ", ").join(names)
 
 
 def translated(described: Mapping[str, Any], key: str) -> str:
@@ -211,3 +261,12 @@ def method_name(method: ExportedMethod) -> str:
 
 def disclaimer() -> str:
     return _("These are estimates from independent software, not from NIED or JMA.")
+
+
+def jma_credit() -> str:
+    """JMA's terms ask for the credit, and for a note that its data were processed."""
+    return _("Source: JMA's data, processed.")
+
+
+def has_jma_data(summary: Summary) -> bool:
+    return bool(summary["hypocentre"] or summary.get("areas") or summary.get("tsunami"))

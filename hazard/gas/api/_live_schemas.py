@@ -21,6 +21,7 @@ from ._network_schemas import GasBlockHeading, GasFragility
 _VALVES = ("open", "closed")
 _REASONS = (
     "threshold", "liquefaction", "too_few", "silent", "estimate", "intensity", "earlier_stop", "below",
+    "preliminary",
 )  # fmt: skip
 
 
@@ -111,6 +112,7 @@ class GasHypocentre(Serializer):
     time = DateTimeField(required=False)
     name = CharField(required=False)
     name_en = CharField(required=False)
+    is_over_8 = BooleanField(required=False)
 
 
 class GasCellCounts(Serializer):
@@ -126,6 +128,7 @@ class GasReport(_Totals):
     created_at = DateTimeField()
     is_generated = BooleanField(help_text="Of the network")
     is_first_estimate = BooleanField(help_text="No sensor counts in it yet")
+    is_preliminary = BooleanField(required=False, help_text="Its intensity report is from JMA's areas")
     hypocentre = GasHypocentre(allow_null=True)
     cells = GasCellCounts()
     k_blocks = GasKBlock(many=True)

@@ -15,7 +15,12 @@ class Earlier(NamedTuple):
     unresolved_stops: Container[str] = ()  # of earlier incidents
 
 
-def advise(block: dict[str, Any], regulators: Sequence[dict[str, Any]], earlier: Earlier) -> dict[str, Any]:
+def advise(
+    block: dict[str, Any],
+    regulators: Sequence[dict[str, Any]],
+    earlier: Earlier,
+    is_preliminary: bool = False,
+) -> dict[str, Any]:
     """`likely` is what the estimate at its unheard regulators suggests, if it is worse than the advice."""
     sent = [earlier.peaks_cm_s.get(block["code"]), *(r["si_cm_s"] for r in regulators)]
     read = [si_cm_s for si_cm_s in sent if si_cm_s is not None]
@@ -39,6 +44,8 @@ def advise(block: dict[str, Any], regulators: Sequence[dict[str, Any]], earlier:
         advice, reason = "review", "intensity"
     elif block["code"] in earlier.unresolved_stops:
         advice, reason = "review", "earlier_stop"
+    elif is_preliminary:  # the check against the intensity report above is not yet worth trusting
+        advice, reason = "unknown", "preliminary"
     else:
         advice, reason = "continue", "below"
     valves = [r["valve"] for r in regulators]

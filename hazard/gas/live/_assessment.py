@@ -38,6 +38,7 @@ def assess(
     """`intensity` is an estimate of the same earthquake from intensities, or its published report."""
     conditions = {"fragility": current_fragility(), "methods": export_enabled_methods()}
     told = intensity.summary if intensity else {}
+    is_preliminary = told.get("basis") == "areas"
     origin_time = datetime.fromisoformat(told["origin_time"]) if told.get("origin_time") else None
     regulators = listed_regulators()
     expected = _from_intensity(network, np.array(regulators["lat"]), np.array(regulators["lon"]), intensity)
@@ -56,7 +57,10 @@ def assess(
         for place, own in zip(network.summary["blocks"], rows_of(figures), strict=True)
     ]
     blocks = sorted(
-        (block | advise(block, by_block[block["code"]], earlier or Earlier()) for block in blocks),
+        (
+            block | advise(block, by_block[block["code"]], earlier or Earlier(), is_preliminary)
+            for block in blocks
+        ),
         key=urgency,
     )
     from_sensors = int(shaking.is_from_sensors.sum())
@@ -64,6 +68,7 @@ def assess(
     summary = _totals(blocks) | {
         "is_generated": network.summary["is_generated"],
         "is_first_estimate": not len(estimate.lat),
+        "is_preliminary": is_preliminary,
         "hypocentre": _hypocentre(told.get("hypocentre"), estimate),
         "cells": {
             "from_sensors": from_sensors,

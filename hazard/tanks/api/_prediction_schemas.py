@@ -83,7 +83,29 @@ class TankEarthquake(_Summary):
     origin_time = DateTimeField()
     place = TankPlace()
     magnitude_is_assumed = BooleanField()
+    is_over_8 = BooleanField(required=False, help_text="JMA says so in place of a magnitude")
+
+
+class TankObservedBand(Serializer):
+    band_s = IntegerField(help_text="The 3 s band runs from 3.0 to 3.8 s")
+    observed_cm_s = FloatField(allow_null=True, help_text="Absolute velocity response, at 5 % damping")
+    predicted_gal_s = FloatField(allow_null=True, help_text="The highest in the band")
+
+
+class TankObservedSite(Serializer):
+    site = CharField()
+    station = CharField(help_text="JMA's nearest")
+    name = CharField()
+    distance_km = FloatField()
+    is_roughly_placed = BooleanField()
+    long_period_class = IntegerField()
+    bands = TankObservedBand(many=True)
+
+
+class TankObserved(Serializer):
+    issued_at = DateTimeField()
+    sites = TankObservedSite(many=True)
 
 
 class TankPrediction(TankEarthquake, TankOutcome):
-    pass
+    observed = TankObserved(allow_null=True, help_text="JMA's long-period observations, as they are now")

@@ -11,6 +11,7 @@ from hazard.events.api.paging import PrivateList
 
 from ..documents import explained, find_prediction, headline_document
 from ..models import VIEW_PERMISSION, Earthquake
+from ..observed import observed_motion
 from ..outcomes import Outcome, envelope_outcome, read_earthquake, scenario_outcome
 from ..stock import Stock, current_stock
 from . import _prediction_schemas as schemas
@@ -62,7 +63,9 @@ class PredictionDetail(_TankView):
     def get(self, request: Request, id: int, number: int | None = None) -> Response:
         """As it was published, with the levels of that moment."""
         earthquake, prediction = find_prediction(id, number)
-        return Response(headline_document(earthquake, prediction) | explained(prediction.outcome()))
+        outcome = prediction.outcome()
+        observed = {"observed": observed_motion(earthquake, outcome)}
+        return Response(headline_document(earthquake, prediction) | explained(outcome) | observed)
 
 
 def _at_the_sites_asked_for(request: Request, outcome_of: Callable[[Stock], Outcome]) -> Response:

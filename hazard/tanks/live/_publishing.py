@@ -30,6 +30,7 @@ def publish(earthquake: Earthquake, hypocentre: Hypocentre) -> Prediction:
         "origin_time": hypocentre.time.astimezone(JST).isoformat(),
         "place": {"name": hypocentre.name_en, "name_ja": hypocentre.name},
         "magnitude_is_assumed": is_assumed,
+        "is_over_8": hypocentre.is_over_8,
     }
     return earthquake.predictions.create(
         number=latest.number + 1 if latest else 1, summary=about | outcome, content=content

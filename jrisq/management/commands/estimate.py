@@ -13,6 +13,7 @@ from hazard.events.estimation.wards import ward_rows
 from hazard.events.intake.association import associate
 from hazard.events.intake.trigger import current_trigger
 from hazard.events.readings.evidence import Evidence, gather_evidence
+from hazard.events.readings.tsunami import described_tsunami, tsunami_in
 from hazard.events.reports.documents import municipality_rows, report_document
 from hazard.formats.history import hypocentre_of
 from hazard.formats.points import read_named_points
@@ -43,6 +44,7 @@ class Command(ObservationsCommand):
             evidence = _with_hypocentre(evidence, options["hypocentre"])
         conditions = current_conditions(options["interpolation"])
         estimate = compute_estimate(evidence, current_dataset(), conditions, self.extra_stations)
+        estimate.summary["tsunami"] = described_tsunami(tsunami_in(messages))
         estimate.summary["warnings"] += _mixing_warnings(messages)
         for warning in estimate.summary["warnings"]:
             self.warn(warning)

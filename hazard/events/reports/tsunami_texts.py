@@ -1,0 +1,106 @@
+"""JMA's tsunami warning as pages, sheets, files and mail relay it, in the reader's language."""
+
+from itertools import groupby
+from typing import NamedTuple
+
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+from hazard.formats.records import JST
+
+from ..models import Kind, TsunamiStatement
+from ..readings.streams import kind_of
+from ..readings.tsunami_rules import Episode
+from ..report_types import Summary
+from .wording import jst, listed
+
+JMA_TSUNAMI_PAGE = "https://www.jma.go.jp/bosai/map.html#contents=tsunami"
+
+_COASTS_IN_BRIEF = 6
+
+
+class TsunamiText(NamedTuple):
+    title: str  # with JMA's name and time, and the label of a drill or a replay
+    brief: str  # the coasts at the highest level
+    details: tuple[str, ...]  # JMA's headline, and every coast
+    tone: str  # the level of a real warning in force, or "quiet"
+    address: str = JMA_TSUNAMI_PAGE
+
+    @property
+    def lines(self) -> list[str]:
+        """For mail."""
+        return [self.title, *self.details, f"{_('Latest from JMA')}: {self.address}"]
+
+    @property
+    def paragraph(self) -> str:
+        """For paper."""
+        return " ".join(filter(None, [self.title, self.brief, self.address]))
+
+
+def level_label(level: str) -> str:
+    return {
+        "major_warning": _("Major tsunami warning"),
+        "warning": _("Tsunami warning"),
+        "advisory": _("Tsunami advisory"),
+        "in_force": _("Tsunami warning or advisory"),
+        "lifted": _("Tsunami warning lifted"),
+    }[level]
+
+
+def episode_text(episode: Episode) -> TsunamiText:
+    return statement_text(episode.standing, is_unconfirmed=episode.is_unconfirmed)
+
+
+def statement_text(statement: TsunamiStatement, *, is_unconfirmed: bool = False) -> TsunamiText:
+    title = _title(statement)
+    if is_unconfirmed:
+        title += " " + _("No lifting has been received since, so it may be over.")
+    kind = kind_of(statement.stream)
+    if kind != Kind.LIVE:
+        title = _("[%(kind)s, not a real warning] %(title)s") % {"kind": Kind(kind).label, "title": title}
+    by_level = [
+        (level, [name for name, _level in coasts])
+        for level, coasts in groupby(statement.coasts, lambda coast: coast[1])
+    ]
+    details = [f"{level_label(level)}: {listed(names)}" for level, names in by_level]
+    if statement.headline and get_language() == "ja":
+        details.insert(0, statement.headline)
+    is_real = kind == Kind.LIVE and statement.level != "lifted" and not is_unconfirmed
+    brief = _in_brief(by_level[0][1]) if by_level else ""
+    return TsunamiText(title, brief, tuple(details), statement.level if is_real else "quiet")
+
+
+def tsunami_left_out() -> str:
+    return _("These figures are for the shaking alone, and leave out the tsunami.")
+
+
+def tsunami_notes(summary: Summary) -> list[str]:
+    """For a file or a terminal, which keeps what held when the report was made."""
+    if not (tsunami := summary.get("tsunami")):
+        return []
+    words = {"level": level_label(tsunami["level"]), "address": JMA_TSUNAMI_PAGE}
+    return [_("From JMA, as of this report: %(level)s (%(address)s).") % words, tsunami_left_out()]
+
+
+def _title(statement: TsunamiStatement) -> str:
+    words = {"level": level_label(statement.level), "time": _time(statement)}
+    if statement.kind == "cancellation":
+        return _("JMA cancelled its tsunami warning or advisory at %(time)s.") % words
+    if statement.level == "lifted":
+        return _("JMA's tsunami warnings and advisories are lifted, as of %(time)s.") % words
+    if statement.kind == "comment":
+        return _("%(level)s in force, JMA said at %(time)s.") % words
+    return _("%(level)s, issued by JMA at %(time)s.") % words
+
+
+def _time(statement: TsunamiStatement) -> str:
+    time = statement.issued_at.astimezone(JST)
+    if get_language() == "ja":
+        return f"{time.year}年{time.month}月{time.day}日{time.hour}時{time.minute:02}分"
+    return jst(time)
+
+
+def _in_brief(names: list[str]) -> str:
+    text = listed(names[:_COASTS_IN_BRIEF])
+    unnamed = len(names) - _COASTS_IN_BRIEF
+    return f"{text} {_('and %(count)d more') % {'count': unnamed}}" if unnamed > 0 else text
