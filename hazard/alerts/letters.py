@@ -115,7 +115,7 @@ def _tsunami_lines(mail: Mail) -> list[str]:
     if not mail.tsunami_id:
         return []
     statement = _statement(mail.tsunami_id)
-    lines = statement_text(statement).lines
+    lines = list(_warning_lines(mail.tsunami_id, mail.subscriber.language))
     if mail.kind == Mail.Kind.CANCELLATION and statement.level != "lifted":
         lines.append(_("This cancellation is of our estimate, and not of JMA's tsunami warning."))
     elif mail.kind != Mail.Kind.CANCELLATION:
@@ -127,6 +127,12 @@ def _basis_lines(mail: Mail, report: PublishedReport) -> list[str]:
     if mail.replaces_preliminary:
         return [_("The stations have reported. These figures replace the earlier estimate from areas.")]
     return wording.preliminary_notices(report.summary, is_last=mail.kind == Mail.Kind.FINAL)
+
+
+@lru_cache(maxsize=32)
+def _warning_lines(statement_id: int, language: str) -> tuple[str, ...]:
+    """`language` is the active one, and is here for the cache."""
+    return tuple(statement_text(_statement(statement_id)).lines)
 
 
 @lru_cache(maxsize=32)

@@ -85,7 +85,7 @@ def test_a_new_or_raised_warning_is_mailed_at_once_and_no_other(api, subscribe, 
     assert last_body().splitlines()[:5] == [
         "Tsunami warning, issued by JMA at 2024-05-01 12:03 JST.",
         "Tsunami warning: 有明・八代海",
-        "Tsunami advisory: 熊本県天草灘沿岸",
+        "Tsunami advisory: Kumamoto (熊本県天草灘沿岸)",
         "Latest from JMA: https://www.jma.go.jp/bosai/map.html#contents=tsunami",
         "These figures are for the shaking alone, and leave out the tsunami.",
     ]

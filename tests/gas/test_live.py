@@ -278,6 +278,20 @@ def test_a_stronger_intensity_report_is_followed_when_sensors_cover_every_cell(g
     assert (gas.advice()["A"], gas.blocks()["A"]["reason"]) == ("review", "intensity")
 
 
+def test_no_block_may_continue_while_the_intensity_report_is_preliminary(gas, api):
+    api.post(shock(TOKYO, 4))
+    first = Event.objects.get().latest_report
+    Event.objects.get().reports.update(summary=first.summary | {"basis": "areas"})
+    gas.now = NOON
+    gas.post(everywhere(10, "AB") | everywhere(70, "C"), 20)
+    assert gas.advice() == {"A": "unknown", "B": "unknown", "C": "stop"}
+    assert (gas.latest()["is_preliminary"], gas.blocks()["A"]["reason"]) == (True, "preliminary")
+    api.post(shock(TOKYO, 4, prefix="T"))
+    Incident.objects.update(revised_at=F("revised_at") - timedelta(seconds=5))
+    gas.catch_up()
+    assert gas.advice()["A"] == "continue"
+
+
 def test_an_event_that_cannot_be_followed_holds_up_no_other_advice(gas, api, faults):
     (spoiled,) = api.post(shock(TOKYO, 6))["events"]
     (sound,) = api.post(shock(TOKYO, 6, after_s=86400))["events"]

@@ -12,7 +12,8 @@ from hazard.events.reports.published import open_report
 from hazard.events.reports.wording import class_label
 from surveys._feedback import share_felt_cells
 from surveys._refreshing import refresh_surveys
-from tests.cast import row
+from surveys.models import Response
+from tests.cast import SENDAI, bulletin, row, telegram
 
 from .conftest import RUIN, Crowd
 
@@ -76,3 +77,16 @@ def test_they_alert_nobody(crowd):
     assert f"Highest estimated intensity: {class_label(before.highest_class(risen))}\n" in body
     assert "felt" not in body
     assert after.summary["alert_level"] == before.summary["alert_level"]
+
+
+def test_a_preliminary_report_neither_screens_answers_nor_takes_them_in(api):
+    crowd = Crowd(api)
+    (crowd.event,) = api.post(bulletin())["events"]
+    crowd.answer(RUIN, SENDAI)
+    crowd.answer(RUIN, BETWEEN, times=6)
+    assert feed_back(crowd).number == 1
+    assert not FeltCells.objects.exists()
+    assert not Response.objects.exclude(flag="").exists()
+    api.post(telegram())
+    refresh_surveys()
+    assert Response.objects.filter(flag="unsupported").count() == 1

@@ -11,7 +11,7 @@ from pypdf import PdfReader
 
 from hazard.events.models import TriggerSettings
 from hazard.events.reports.rounding import approximate
-from tests.cast import KUMAMOTO, SENDAI, row, shock
+from tests.cast import KUMAMOTO, SENDAI, lifting, row, shock, tsunami_warning
 from tests.running import wait_for
 
 from .accessibility import assert_accessible
@@ -256,3 +256,17 @@ def test_a_paced_page_lets_a_further_report_wait_but_not_a_new_earthquake(site, 
     assert "20 stations" in page.locator("#freshness").inner_text()
     (next_id,) = site.post(shock(KUMAMOTO, 5.7, a_new_day_s()), token)["events"]
     expect_only_tiles_of(page, next_id, 1)
+
+
+def test_an_open_page_shows_a_tsunami_warning_that_has_no_event_until_it_is_lifted(
+    site, token, browser, sendai
+):
+    page = browser.open(f"/events/{sendai}/")
+    distant = {"event_id": "distant", "origins": []}
+    site.post(tsunami_warning(after_s=-86400 * 30, **distant), token)
+    try:
+        expect(page.locator("#tsunami")).to_contain_text("Tsunami warning, issued by JMA")
+        assert_accessible(page)
+    finally:
+        site.post(lifting(-86400 * 29, **distant), token)
+    expect(page.locator("#tsunami .banner")).to_have_count(0)

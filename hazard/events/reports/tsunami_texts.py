@@ -1,5 +1,6 @@
 """JMA's tsunami warning as pages, sheets, files and mail relay it, in the reader's language."""
 
+from collections.abc import Callable
 from itertools import groupby
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from hazard.formats.records import JST
+from hazard.inventory.places import areas_by_code
 
 from ..models import Kind, TsunamiStatement
 from ..readings.streams import kind_of
@@ -58,8 +60,9 @@ def statement_text(statement: TsunamiStatement, *, is_unconfirmed: bool = False)
     kind = kind_of(statement.stream)
     if kind != Kind.LIVE:
         title = _("[%(kind)s, not a real warning] %(title)s") % {"kind": Kind(kind).label, "title": title}
+    coast_name = _coast_namer() if statement.coasts else str
     by_level = [
-        (level, [name for name, _level in coasts])
+        (level, [coast_name(name) for name, _level in coasts])
         for level, coasts in groupby(statement.coasts, lambda coast: coast[1])
     ]
     details = [f"{level_label(level)}: {listed(names)}" for level, names in by_level]
@@ -98,6 +101,21 @@ def _time(statement: TsunamiStatement) -> str:
     if get_language() == "ja":
         return f"{time.year}年{time.month}月{time.day}日{time.hour}時{time.minute:02}分"
     return jst(time)
+
+
+def _coast_namer() -> Callable[[str], str]:
+    """JMA's XML names a coast in Japanese alone, but most names start with their prefecture's."""
+    if get_language() == "ja":
+        return str
+    prefectures = [area for code, area in areas_by_code().items() if len(code) == 2]
+
+    def in_english(name: str) -> str:
+        prefecture = next((each for each in prefectures if name.startswith(each.name)), None)
+        if not prefecture:
+            return name
+        return prefecture.name_en if name == prefecture.name else f"{prefecture.name_en} ({name})"
+
+    return in_english
 
 
 def _in_brief(names: list[str]) -> str:

@@ -61,7 +61,7 @@ def event_title(summary: Summary) -> str:
         name = _("Strongest in %(place)s") % {"place": area.full_name if area else strongest["name"]}
     name = name or (source and source["name"]) or _("Hypocentre unknown")
     if source and source.get("is_over_8"):
-        return f"{over_8()} {name}"
+        return f"{over_8()} · {name}"
     if not source or source["magnitude"] is None:
         return name
     return _("M%(magnitude).1f %(name)s") % {"magnitude": source["magnitude"], "name": name}

@@ -19,6 +19,10 @@ def aftershock(minute=35):
     return with_tsunami_comment(telegram(event_id=OTHER, origin=HALF_PAST.isoformat(), minute=minute))
 
 
+def raised_by_the_other():
+    return tsunami_warning(MAJOR, after_s=2000, **OF_THE_OTHER)
+
+
 def cancellation(**options):
     return tsunami_warning(info_type="取消", after_s=3000, **options)
 
@@ -29,12 +33,12 @@ def cancellation(**options):
         pytest.param([tsunami_warning()], "warning", None, id="another earthquake has none"),
         pytest.param([tsunami_warning(), aftershock()], "warning", "warning", id="a comment keeps the level"),
         pytest.param([tsunami_warning(), aftershock(), lifting()], "lifted", "lifted", id="lifted for both"),
-        pytest.param([tsunami_warning(), lifting(2400), aftershock(41)], "lifted", "lifted", id="late comment"),
-        pytest.param([tsunami_warning(), lifting(600), aftershock()], "lifted", "in_force", id="a new warning"),
-        pytest.param([tsunami_warning(), lifting(**OF_THE_OTHER)], "lifted", "lifted", id="another's id lifts"),
+        pytest.param([tsunami_warning(), lifting(2400), aftershock(41)], "lifted", "lifted", id="too late"),
+        pytest.param([tsunami_warning(), lifting(600), aftershock()], "lifted", "in_force", id="a new one"),
+        pytest.param([tsunami_warning(), lifting(**OF_THE_OTHER)], "lifted", "lifted", id="other id lifts"),
         pytest.param([tsunami_warning(), lifting(3 * 86400)], "lifted", None, id="lifted days later"),
         pytest.param(
-            [tsunami_warning(), tsunami_warning(MAJOR, after_s=2000, **OF_THE_OTHER)],
+            [tsunami_warning(), raised_by_the_other()],
             "major_warning", "major_warning", id="another's id raises",
         ),
         pytest.param(
@@ -45,7 +49,7 @@ def cancellation(**options):
         pytest.param([tsunami_warning(), cancellation()], "lifted", None, id="cancelled"),
         pytest.param([tsunami_warning(), cancellation(event_id=OTHER)], "warning", None, id="another's is"),
         pytest.param(
-            [tsunami_warning(), tsunami_warning(MAJOR, after_s=2000, **OF_THE_OTHER), cancellation(event_id=OTHER)],
+            [tsunami_warning(), raised_by_the_other(), cancellation(event_id=OTHER)],
             "warning", "warning", id="the earlier warning outlives a cancellation",
         ),
         pytest.param([p2pquake_warning("Watch")], "advisory", None, id="a copy is matched by time"),
