@@ -100,7 +100,7 @@ def get_feature(context: Context) -> HttpResponseBase:
     page, counts = _page(context, lambda features: features)
     properties, attributes = chosen_properties(page, parameters), root_attributes(context, page.name)
     # The labels go with every feature, whatever is asked for.
-    page = page.only([*properties, "kind", "status", "basis", "notes"])
+    page = page.only([*properties, "kind", "status", "notes"])
     if gml.GEOMETRY not in properties:
         page = replace(page, geometries=np.full(len(page), None))
     is_alone = parameters.get("STOREDQUERY_ID") and len(page)

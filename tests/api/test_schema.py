@@ -25,7 +25,7 @@ from hazard.tanks.live import follow_telegrams
 from hazard.tanks.models import Earthquake, Factor, Site, Tank
 from surveys._refreshing import refresh_surveys
 from tests.cast import SENDAI, shock
-from tests.events.test_read_api import as_json_schema
+from tests.events.api.test_read_api import as_json_schema
 from tests.gas.conftest import everywhere, gas, load, network  # noqa: F401
 from tests.gas.test_risk import SOURCES
 from tests.surveys.conftest import FIVE_UPPER, Crowd
