@@ -22,8 +22,8 @@ from .._regions import HEADLINE, RegionRow, nation_row, worst_hit_rows
 
 # What fits on A4.
 _MUNICIPALITIES, _PREFECTURES, _METHODS = 10, 4, 6
-_AREAS = 8
-_ROWS_FOR_A_TSUNAMI, _ROWS_FOR_AREAS = 3, 3  # of municipalities, given up to make room
+_AREAS = 4
+_MUNICIPALITIES_IF_CROWDED = 5  # under a tsunami warning or JMA's areas; the prefectures go if it has both
 
 
 class Table(NamedTuple):
@@ -49,14 +49,14 @@ def sheet_of(event: Event, report: PublishedReport) -> Sheet:
     is_latest = report.id == event.latest_report_id
     standing = event.get_status_display() if is_latest else _("Not the latest report")
     notices = wording.report_notices(event, summary, is_latest=is_latest)
-    municipalities = _MUNICIPALITIES
     if tsunami := tsunami_of(event):
         notices.append(tsunami_left_out())
-        municipalities -= _ROWS_FOR_A_TSUNAMI
     areas = []
     if groups := area_groups(summary):
         areas = [f"{areas_heading()} · " + " · ".join(area_lines(groups, _AREAS))]
-        municipalities -= _ROWS_FOR_AREAS
+    tables = _region_tables(report, _MUNICIPALITIES_IF_CROWDED if tsunami or areas else _MUNICIPALITIES)
+    if tsunami and areas:
+        tables = tables[:1]
     about = [
         _("Report %(number)s") % {"number": report.number},
         standing,
@@ -78,7 +78,7 @@ def sheet_of(event: Event, report: PublishedReport) -> Sheet:
             ),
         ),
         side_tables=(_exposure(report), _methods(report)) if nation.is_known else (),
-        wide_tables=_region_tables(report, municipalities) if nation.is_known else (),
+        wide_tables=tables if nation.is_known else (),
         notes=(
             " ".join(wording.caveats(summary)),
             sources,
@@ -115,7 +115,7 @@ def _methods(report: PublishedReport) -> Table:
     return Table((_("Method"), _("Destroyed"), _("Partly destroyed")), tuple(rows))
 
 
-def _region_tables(report: PublishedReport, municipalities: int) -> tuple[Table, Table]:
+def _region_tables(report: PublishedReport, municipalities: int) -> tuple[Table, ...]:
     prefectures = [RegionRow(report, area) for code, area in areas_by_code().items() if len(code) == 2]
     worst = sorted(
         (row for row in prefectures if row.is_known),
