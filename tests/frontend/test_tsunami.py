@@ -90,6 +90,12 @@ def test_a_warning_whose_lifting_never_comes_stays_with_its_event_as_unconfirmed
     assert "data-tsunami" not in client.get("/subscribe/").text
 
 
+def test_a_lifting_dated_far_ahead_hides_no_warning(api, client):
+    api.post(p2pquake_warning(time="2099/05/01 14:00:00"))
+    api.post(tsunami_warning())
+    assert IN_FORCE in client.get("/").text
+
+
 def test_an_old_warning_that_a_feed_catches_up_on_is_not_in_force(db, client):
     receive(tsunami_warning(), is_stale=True)
     assert "data-tsunami" not in client.get("/").text

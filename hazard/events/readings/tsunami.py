@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import cast
 
-from django.db.models import Exists, Max, OuterRef
+from django.db.models import Exists, OuterRef
 from django.utils import timezone
 
 from hazard.formats.jma import STATION_TELEGRAM
@@ -73,10 +73,14 @@ def current_tsunami() -> Episode | None:
     recent = TsunamiStatement.objects.filter(
         stream=LIVE.name, received_at__gt=timezone.now() - UNCONFIRMED_AFTER
     )
-    if not (issued_at := recent.aggregate(last=Max("issued_at"))["last"]):
-        return None
-    episodes = episodes_around(LIVE.name, issued_at)
-    return episodes[-1] if episodes and episodes[-1].is_in_force else None
+    # Week by week, so that a telegram with a wrong date hides no other.
+    times = list(recent.order_by("-issued_at").values_list("issued_at", flat=True))
+    while times:
+        episodes = episodes_around(LIVE.name, times[0])
+        if episodes and episodes[-1].is_in_force:
+            return episodes[-1]
+        times = [time for time in times if time < times[0] - LONGEST_EPISODE]
+    return None
 
 
 def tsunami_in(messages: Iterable[Message]) -> Episode | None:
