@@ -112,6 +112,7 @@ class PlainStations:
         self.xy_km = to_plane(self.lat, self.lon)
         mesh_rows, mesh_cols = rows_and_cols(mesh.lat, mesh.lon)
         own_cells = zip(*rows_and_cols(self.lat, self.lon), strict=True)
+        self._land_keys = np.sort(mesh_rows * 100_000 + mesh_cols)
         self.cells = np.array(
             [np.flatnonzero((mesh_rows == r) & (mesh_cols == c)).item() for r, c in own_cells]
         )
@@ -126,6 +127,15 @@ class PlainStations:
         self.variance = np.full(len(rows), _SITE_VARIANCE)
         if history:
             self._add_terms(history)
+
+    def water_km(self, one, other):
+        """On the straight line between two stations."""
+        lat = np.linspace(self.lat[one], self.lat[other], 81)
+        lon = np.linspace(self.lon[one], self.lon[other], 81)
+        rows, cols = rows_and_cols(lat, lon)
+        keys = rows * 100_000 + cols
+        found = self._land_keys.take(np.searchsorted(self._land_keys, keys), mode="clip")
+        return np.mean(found != keys) * np.linalg.norm(self.xy_km[one] - self.xy_km[other])
 
     def _add_terms(self, history):
         """The mapped ground counts as 0.7 earthquakes. What twenty neighbours share is no station's own."""
@@ -144,7 +154,12 @@ class PlainField:
     def __init__(self, stations, hypocentre):
         self.stations, self.hypocentre = stations, hypocentre
         self.others = nearest(stations.xy_km, stations.xy_km, 11)[:, 1:]
-        self.has_witnesses = (cdist(stations.xy_km, stations.xy_km) < 40).sum(axis=1) > 3
+        is_near = cdist(stations.xy_km, stations.xy_km) < 40
+        by_land = [
+            sum(is_near[one, other] and stations.water_km(one, other) <= 3 for other in others)
+            for one, others in enumerate(self.others)
+        ]
+        self.has_witnesses = (is_near.sum(axis=1) > 3) & (np.array(by_land) >= 2)
         self.is_set_aside = np.zeros(len(stations.xy_km), bool)
         self._fit()
         for _ in range(3):

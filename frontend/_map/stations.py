@@ -93,7 +93,11 @@ def silent_text(row: Silent) -> str:
 
 
 def remarks(row: StationRow) -> list[str]:
-    found = [_("Placed roughly, from its name")] if row["position_source"] in POSITION_FLAGS else []
+    found = []
+    if row["position_source"] == "disputed_code":
+        found.append(_("Placed by its code, which is listed under another name"))
+    elif row["position_source"] in POSITION_FLAGS:
+        found.append(_("Placed roughly, from its name"))
     if verdict := row.get("out_of_line"):
         found += _doubts(row["expected_intensity"], is_kept=verdict == "kept")
     return found

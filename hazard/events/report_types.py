@@ -146,7 +146,7 @@ class StationRow(NamedStation):
     lon: float
     intensity: float
     precision: Literal["measured", "class", "lower_bound"]
-    position_source: Literal["given", "code", "name", "town", "municipality"]
+    position_source: Literal["given", "code", "name", "town", "municipality", "disputed_code"]
     avs30_m_s: float
     avs30_source: Literal["station", "cell", "fallback"]
     bedrock_pgv_cm_s: float | None

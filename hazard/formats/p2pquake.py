@@ -1,5 +1,6 @@
 """P2PQuake's copies of JMA's earthquake telegrams (code 551), with no station codes and no event id."""
 
+import hashlib
 from contextlib import suppress
 from typing import Any
 
@@ -30,7 +31,7 @@ def is_p2pquake(document: Any) -> bool:
 
 
 def event_id_for(hypocentre: Hypocentre) -> str:
-    """The minute and the epicentre's name, which JMA's own telegram of that earthquake shares."""
+    """The minute and the epicentre's name. Two shocks can share them, so they only start a message's id."""
     return f"{ID_PREFIX}{hypocentre.time:%Y%m%d%H%M}{hypocentre.name}"[: values.MAX_TEXT_LENGTH]
 
 
@@ -43,7 +44,7 @@ def read_json(document: dict[str, Any]) -> Message:
     hypocentre = _hypocentre(document.get("earthquake"))
     issued_at = values.time("issue.time", text_at(document, "issue", "time"))
     head = TelegramHead(
-        event_id=event_id_for(hypocentre),
+        event_id=_message_id(document, hypocentre),
         type=_TYPES[kind],
         serial=0,
         issued_at=issued_at,
@@ -69,6 +70,19 @@ def read_json(document: dict[str, Any]) -> Message:
             intensity, precision = values.intensity(_SCALES[mark])
             readings.append(Reading(name, intensity, precision, hypocentre.time, name=name, row=row))
     return Message(tuple(readings), tuple(rejected), head)
+
+
+def _message_id(document: dict[str, Any], hypocentre: Hypocentre) -> str:
+    """The same for every repeat of a message, with or without its envelope, and for no other message."""
+    listed = document.get("points")
+    points = listed if isinstance(listed, list) else []
+    said = [
+        repr(hypocentre),
+        *(text_at(document, "issue", key) for key in ("time", "type")),
+        *sorted(f"{text_at(point, 'addr')} {text_at(point, 'scale')}" for point in points),
+    ]
+    digest = hashlib.blake2b(ascii(said).encode(), digest_size=6).hexdigest()
+    return f"{event_id_for(hypocentre)[: values.MAX_TEXT_LENGTH - len(digest) - 1]}/{digest}"
 
 
 def _listed_area(point: Any) -> ListedArea:

@@ -3,6 +3,7 @@
 Everything is in log10 of PGV in cm/s.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ SITE_VARIANCE, _KNOWN_SITE_VARIANCE = 0.135**2, 0.06**2
 
 _OUT_OF_LINE_SDS, _OUT_OF_LINE_INTENSITY = 4.0, 1.5
 _WITNESSES, _WITNESSES_WITHIN_KM = 3, 40.0
+_WITNESSES_BY_LAND = 2  # the others may be across a bay
 _NEAR_FAULT_INTENSITY, _NEAR_FAULT_KM = 4.0, 15.0
 _NO_INFORMATION = 1e4  # a variance
 _SCALED_FROM_INTENSITY, _PRIOR_STATIONS = 2.0, 30
@@ -55,12 +57,19 @@ class Field:
 
     `expected` is each station's surface PGV as the others have it. `settled` is what it counts as, with the
     variance that its interval leaves. One that `is_set_aside` says nothing of the places around it.
+    `are_joined_by_land` answers for pairs of stations, by their numbers. Without it, all are.
     """
 
-    def __init__(self, stations: Stations, source: Source | None) -> None:
+    def __init__(
+        self,
+        stations: Stations,
+        source: Source | None,
+        are_joined_by_land: Callable[[NDArray, NDArray], NDArray] | None = None,
+    ) -> None:
         self.stations, self._source, self.network = stations, source, Network(stations.xy_km)
         distances_km, self._others = self.network.others()
-        self._has_witnesses = (distances_km < _WITNESSES_WITHIN_KM).sum(axis=1) >= _WITNESSES
+        self._is_witness = distances_km < _WITNESSES_WITHIN_KM
+        self._are_joined_by_land = are_joined_by_land
         self._own_variance = site_variance(stations.history) + stations.misplacement_variance
         self.is_out_of_line = np.zeros(len(stations.xy_km), bool)
         self.is_set_aside = self.is_out_of_line.copy()
@@ -113,7 +122,16 @@ class Field:
     def _without_lone_peaks(self, bedrock: NDArray) -> NDArray:
         """The trend would centre on one, and so vouch for it."""
         highest_other = bedrock[self._others].max(axis=1, initial=-np.inf)
-        return np.where(self._has_witnesses & (bedrock > highest_other + _LONE_PEAK), highest_other, bedrock)
+        return np.where(self._with_witnesses(bedrock > highest_other + _LONE_PEAK), highest_other, bedrock)
+
+    def _with_witnesses(self, is_suspect: NDArray) -> NDArray:
+        """The suspects that have neighbours enough to speak against them. Other islands cannot."""
+        is_suspect = is_suspect & (self._is_witness.sum(axis=1) >= _WITNESSES)
+        if not self._are_joined_by_land or not is_suspect.any():
+            return is_suspect
+        suspects, ranks = np.nonzero(self._is_witness & is_suspect[:, None])
+        by_land = self._are_joined_by_land(suspects, self._others[suspects, ranks])
+        return np.bincount(suspects[by_land], minlength=len(is_suspect)) >= _WITNESSES_BY_LAND
 
     def _observe(self, residuals: NDArray, width_variance: NDArray) -> None:
         self._residuals = residuals
@@ -125,10 +143,9 @@ class Field:
         nearest = np.clip(expected, own.lowest, own.highest)
         sds = np.abs(nearest - expected) / np.sqrt(variance) * ~self.is_set_aside
         around = intensity_from_pgv(10**expected)
-        is_flagged = (
+        is_flagged = self._with_witnesses(
             (sds > _OUT_OF_LINE_SDS * np.sqrt(max(self._variance_scale(), 1)))
             & (np.abs(intensity_from_pgv(10**nearest) - around) >= _OUT_OF_LINE_INTENSITY)
-            & self._has_witnesses
             & (sds >= sds[self._others].max(axis=1, initial=0))
         )
         is_near_fault = around >= _NEAR_FAULT_INTENSITY

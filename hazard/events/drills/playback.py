@@ -17,7 +17,9 @@ from hazard.science.grouping import S_WAVE_KM_S
 from ..intake.association import source_position
 from ..intake.ingestion import Receipt, ingest
 from ..readings.evidence import Evidence, as_arrays, gather_evidence
+from ..readings.identity import by_earthquake
 from ..readings.streams import Stream
+from ..readings.whereabouts import whereabouts_for
 
 _BATCH_INTERVAL_S = 4
 _LONGEST_PAUSE_S = 60
@@ -33,11 +35,8 @@ class Step:
 def replay_steps(messages: Sequence[Message]) -> list[Step]:
     """For placed messages. A telegram's stations go ahead of it one by one, as if they reported directly."""
     direct = [message for message in messages if not message.telegram]
-    told = defaultdict(list)
-    for head, message in sorted(
-        ((m.telegram, m) for m in messages if m.telegram), key=lambda p: p[0].issued_at
-    ):
-        told[head.event_id].append(message)
+    issued = sorted(((m.telegram.issued_at, m) for m in messages if m.telegram), key=lambda pair: pair[0])
+    told = by_earthquake((message for _, message in issued), whereabouts_for(m.telegram for m in messages))
     readings = [reading for message in direct for reading in _with_arrival_times(message)]
     if len(told) == 1:
         readings = plausibly_timed(readings, gather_evidence(*told.values()).hypocentre)

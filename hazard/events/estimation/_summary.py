@@ -200,7 +200,12 @@ def _warnings(
         warnings.append("No cell of the mesh is within the stations' reach, so there is no estimate.")
     if not evidence.origin_time:
         warnings.append("The readings have no time, so the night population is used.")
-    if guessed := [r for r in evidence.readings if r.position_source in POSITION_FLAGS]:
+    if disputed := [r for r in evidence.readings if r.position_source == "disputed_code"]:
+        warnings.append(
+            f"Stations placed by a code that the station list has another name for: {len(disputed):,}. "
+            f"The first is {disputed[0].station} {disputed[0].name}."
+        )
+    if guessed := [r for r in evidence.readings if r.position_source in ("town", "municipality")]:
         strongest = max(guessed, key=lambda reading: reading.intensity)
         warnings.append(
             f"Stations in no station list, placed from their names: {len(guessed):,}. The strongest is "

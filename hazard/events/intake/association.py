@@ -6,20 +6,20 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from hazard.formats.records import Hypocentre, Reading
-from hazard.science import scale, si_midorikawa
-from hazard.science.fujimoto_midorikawa import intensity_from_pgv
+from hazard.formats.records import Reading
+from hazard.science import scale
 from hazard.science.geometry import distance_km
 from hazard.science.grouping import S_WAVE_KM_S, SLOWEST_KM_S, group_readings
-from hazard.science.point_source import fault_distance_km
 
-from ..readings.evidence import Evidence, as_arrays
+from ..readings.evidence import Evidence, as_arrays, most_intensity_of
+from ..readings.whereabouts import Whereabouts, places_of
 from .trigger import Trigger
 
 # A telegram's origin time is cut to the minute.
 _EARLIEST_S, _TYPICAL_S, _LATEST_S = -30, 30, 90
 _SAME_AREA_KM, _SAME_SOURCE_KM, _NEAR_EPICENTRE_KM = 100, 200, 300
-_INTENSITY_SLACK, _SLACK_OVER_BEDROCK = 1.5, 2.0
+_INTENSITY_SLACK = 1.5
+_MISFIT_OF_AREAS = 50  # they say less than stations, and more than a hypocentre
 _MISFIT_WITH_NO_STATIONS = 100  # a telegram whose stations fit always wins
 _CORE_DEPTH = 2.0  # readings this close to a group's peak decide its timing
 
@@ -36,16 +36,22 @@ class Earthquake:
 
 
 def associate(
-    readings: Sequence[Reading], announced: dict[str, Evidence], trigger: Trigger
+    readings: Sequence[Reading],
+    announced: dict[str, Evidence],
+    trigger: Trigger,
+    whereabouts: Whereabouts | None = None,
 ) -> list[Earthquake]:
-    """`announced` holds the evidence of the telegrams alone, by JMA's event id."""
+    """`announced` holds the evidence of the telegrams alone, by their earthquake's id.
+
+    Without `whereabouts`, a bulletin joins no readings.
+    """
     arrays = as_arrays(readings)
     labels = group_readings(*arrays)
     order = np.argsort(labels, kind="stable")
     peaks, starts = np.unique(labels[order], return_index=True)
     groups = dict(zip(peaks.tolist(), np.split(order, starts[1:]), strict=False))
     by_id = {event_id: Earthquake(jma_event_id=event_id) for event_id in announced}
-    for _, event_id, peak in sorted(_matches(arrays, groups, announced)):
+    for _, event_id, peak in sorted(_matches(arrays, groups, announced, whereabouts or {})):
         # Two groups in one place are two shocks, so only the better match joins.
         earthquake = by_id[event_id]
         if peak in groups and all(_km_apart(readings[peak], p) > _SAME_SOURCE_KM for p in earthquake.peaks):
@@ -74,17 +80,31 @@ def _is_worth_an_event(announced: Evidence, trigger: Trigger) -> bool:
 
 
 def _matches(
-    arrays: tuple[NDArray, ...], groups: dict[int, NDArray], announced: dict[str, Evidence]
+    arrays: tuple[NDArray, ...],
+    groups: dict[int, NDArray],
+    announced: dict[str, Evidence],
+    whereabouts: Whereabouts,
 ) -> list[tuple[float, str, int]]:
     """The misfit, JMA's id and the group's peak, for every pair that could be one earthquake."""
     lat, lon, time_s, intensity = arrays
-    matches = []
+    matches: list[tuple[float, str, int]] = []
+    if not groups:
+        return matches
     for event_id, evidence in announced.items():
-        their_lat, their_lon, _, their_intensity = as_arrays(evidence.readings)
-        source = source_position(evidence)
-        if not source or not evidence.origin_time:
+        their_lat, their_lon, their_intensity = _shaking_of(evidence, whereabouts)
+        if source := source_position(evidence):
+            from_source_km = distance_km(lat, lon, *source)
+        elif len(their_intensity):
+            is_strongest = their_intensity == their_intensity.max()
+            to_each_km = distance_km(
+                lat[:, None], lon[:, None], their_lat[is_strongest], their_lon[is_strongest]
+            )
+            from_source_km = np.median(to_each_km, axis=1)
+        else:
             continue
-        from_source_km, delay_s = distance_km(lat, lon, *source), time_s - evidence.origin_time.timestamp()
+        if not evidence.origin_time:
+            continue
+        delay_s = time_s - evidence.origin_time.timestamp()
         in_time = (delay_s >= _EARLIEST_S) & (delay_s <= _LATEST_S + from_source_km / SLOWEST_KM_S)
         for peak, members in groups.items():
             # The peak may be one noisy station, so the runner-up may speak for the group too.
@@ -97,9 +117,10 @@ def _matches(
                     continue
                 if len(their_intensity):
                     excess = intensity[judge] - max(around if len(around) else their_intensity)
-                    fits, misfit = excess <= _INTENSITY_SLACK, abs(excess)
+                    fits = excess <= _INTENSITY_SLACK
+                    misfit = abs(excess) + (0 if evidence.readings else _MISFIT_OF_AREAS)
                 else:
-                    fits = intensity[judge] <= _most_intensity_of(evidence.hypocentre, from_source_km[judge])
+                    fits = intensity[judge] <= most_intensity_of(evidence.hypocentre, from_source_km[judge])
                     misfit = _MISFIT_WITH_NO_STATIONS
                 if fits:
                     late_s = delay_s[judge] - _TYPICAL_S - from_source_km[judge] / S_WAVE_KM_S
@@ -108,14 +129,14 @@ def _matches(
     return matches
 
 
-def _most_intensity_of(source: Hypocentre | None, epicentral_km: float) -> float:
-    """What a hypocentre could be behind, so that a foreshock's is not pinned on the main shock."""
-    if not source or source.magnitude is None:
-        return np.inf
-    depth_km = source.depth_km or 0
-    from_fault_km = fault_distance_km(epicentral_km, depth_km, source.magnitude)
-    median_cm_s = si_midorikawa.bedrock_pgv_cm_s(source.magnitude, depth_km, from_fault_km, "intraslab")
-    return float(intensity_from_pgv(median_cm_s)) + _SLACK_OVER_BEDROCK
+def _shaking_of(evidence: Evidence, whereabouts: Whereabouts) -> NDArray:
+    """Latitudes, longitudes and intensities: of its stations, and of the places that its areas may cover."""
+    lat, lon, _, intensity = as_arrays(evidence.readings)
+    rows = [np.column_stack([lat, lon, intensity])]
+    for area in evidence.areas:
+        places = places_of(area, whereabouts)
+        rows.append(np.column_stack([places, np.full(len(places), scale.MIDPOINTS[area.intensity_class])]))
+    return np.vstack(rows).T
 
 
 def source_position(evidence: Evidence) -> tuple[float, float] | None:

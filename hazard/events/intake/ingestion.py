@@ -1,22 +1,20 @@
 """Takes a batch in: places it, stores it and groups it in one transaction, then asks for reports."""
 
 from dataclasses import dataclass, replace
-from datetime import timedelta
 from functools import partial
 from operator import attrgetter
 
 from django.db import transaction
-from django.db.models import QuerySet
 
-from hazard.formats import p2pquake
-from hazard.formats.records import FormatError, Message, Reading, Rejection, TelegramHead
+from hazard.formats.records import FormatError, Message, Reading, Rejection
 
 from ..models import Batch, Event, Kind, Telegram
 from ..readings.areas import learn_areas
-from ..readings.placement import POSITION_FLAGS, place_readings
+from ..readings.placement import place_readings
 from ..readings.stations import learn_stations
-from ..readings.store import head_of, message_of, save_batch
+from ..readings.store import save_batch
 from ..readings.streams import LIVE, TRAINING, Stream, lock_stream
+from ._filing import Filing
 from .regrouping import Entry, Window
 from .revisions import request_report
 
@@ -58,7 +56,7 @@ def ingest(
         lock_stream(stream.name)
         new_batch = partial(save_batch, stream.name, sender, content, is_stale=is_stale)
         if message.telegram:
-            batch, accepted, changed = _add_telegram(stream, message, message.telegram, new_batch)
+            batch, accepted, changed = _add_telegram(stream, message, new_batch)
         else:
             batch, accepted, changed = _add_readings(stream, message, new_batch)
         learn_areas(message.area_members)
@@ -103,48 +101,14 @@ def _add_readings(stream: Stream, message: Message, new_batch: partial[Batch]) -
     return batch, [Accepted(reading, entry.event_id, seen) for reading, entry, seen in rows], changed
 
 
-def _add_telegram(
-    stream: Stream, message: Message, head: TelegramHead, new_batch: partial[Batch]
-) -> _Outcome:
-    in_stream = Telegram.objects.filter(batch__stream=stream.name).defer("readings")
-    for original in _originals_of(head, in_stream):
-        if original.type == head.type and original.serial > head.serial:
-            return None, [Accepted(reading, original.event_id, True) for reading in message.readings], []
-        head = replace(head, event_id=original.jma_event_id)
-    if head.hypocentre and not head.event_id.startswith(p2pquake.ID_PREFIX):
-        in_stream.filter(jma_event_id=p2pquake.event_id_for(head.hypocentre)).update(
-            jma_event_id=head.event_id
-        )
-    siblings = in_stream.filter(jma_event_id=head.event_id)
-    identity = attrgetter("type", "serial", "issued_at", "cancelled")
-    copies = [telegram for telegram in siblings if identity(head_of(telegram)) == identity(head)]
-    is_duplicate = bool(copies) and not _places_better(message, copies)
-    batch, changed = None, []
-    if not is_duplicate:
-        batch = new_batch(replace(message, telegram=head))
-        changed = Window(stream.name, stream.kind, (), head.event_id).regroup(batch)
-    event_id = siblings.values_list("event_id", flat=True).first()
+def _add_telegram(stream: Stream, message: Message, new_batch: partial[Batch]) -> _Outcome:
+    filing = Filing(stream.name, message)
+    if repeated := filing.repeated():
+        return None, [Accepted(reading, repeated.event_id, True) for reading in message.readings], []
+    batch = new_batch(message)
+    changed = []
+    if earthquake_ids := filing.save(batch):
+        changed = Window(stream.name, stream.kind, (), earthquake_ids=earthquake_ids).regroup(batch)
+    event_id = Telegram.objects.values_list("event_id", flat=True).get(batch=batch)
+    is_duplicate = not earthquake_ids
     return batch, [Accepted(reading, event_id, is_duplicate) for reading in message.readings], changed
-
-
-def _originals_of(head: TelegramHead, stored: QuerySet) -> list[Telegram]:
-    """JMA's own telegrams of the earthquake that a P2PQuake message is about."""
-    if not (head.hypocentre and head.event_id.startswith(p2pquake.ID_PREFIX)):
-        return []
-    minute = head.hypocentre.time.replace(second=0, microsecond=0)
-    same = stored.filter(
-        origin_time__gte=minute,
-        origin_time__lt=minute + timedelta(minutes=1),
-        hypocentre__name=head.hypocentre.name,
-    )
-    return list(same.exclude(jma_event_id__startswith=p2pquake.ID_PREFIX))
-
-
-def _places_better(message: Message, copies: list[Telegram]) -> bool:
-    """Whether this copy of a telegram knows where stations are that the stored ones had to guess or drop."""
-    stored = tuple(reading for copy in copies for reading in message_of(copy).readings)
-    return bool(_exactly_placed(message.readings) - _exactly_placed(stored))
-
-
-def _exactly_placed(readings: tuple[Reading, ...]) -> set[str]:
-    return {reading.station for reading in readings if reading.position_source not in POSITION_FLAGS}

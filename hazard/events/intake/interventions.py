@@ -9,10 +9,9 @@ from hazard.inventory.datasets import current_dataset
 
 from ..estimation.conditions import current_conditions
 from ..models import STANDING, Event, Kind
-from ..readings.evidence import standing_telegrams
 from ..readings.store import head_of
 from ..readings.streams import lock_stream
-from ..readings.telegram_rules import is_cancelled
+from ..readings.telegram_rules import is_cancelled, standing_telegrams
 from .revisions import request_report, save_revision
 
 _IS_FINAL = {Event.Status.ACTIVE: False, Event.Status.FINAL: True}

@@ -4,7 +4,7 @@ The grouping is worked out afresh for every batch, so it ends the same in any or
 their identity: each goes to the earthquake that holds most of what it had.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -16,18 +16,19 @@ from django.utils import timezone
 from hazard.formats.jma import STATION_TELEGRAM
 from hazard.formats.records import Hypocentre, Reading
 from hazard.inventory.datasets import current_dataset
+from hazard.science import scale
 
 from ..estimation.conditions import current_conditions
 from ..models import Batch, Event, Observation, Telegram
 from ..readings.evidence import Evidence, gather_evidence
-from ..readings.store import READING_COLUMNS, save_direct_readings, telegram_messages
+from ..readings.store import READING_COLUMNS, head_of, save_direct_readings, telegram_messages
+from ..readings.whereabouts import whereabouts_for
 from .association import Earthquake, associate
 from .revisions import save_revision
 from .trigger import current_trigger
 
 # Waves cross Japan in ten minutes. Twice that is read, so that no earthquake in range is cut short.
 _IN_RANGE, _READ = timedelta(minutes=10), timedelta(minutes=20)
-_TELEGRAM_VOTES = 10**9  # an event stays with its station telegram; one with a hypocentre alone has one vote
 
 
 @dataclass
@@ -39,15 +40,51 @@ class Entry:
     event_id: int | None = None
 
 
+@dataclass
+class _Claim:
+    """What an earthquake holds of an existing event."""
+
+    readings: int = 0
+    has_stations: bool = False
+    intensity: float = -1.0  # the highest in the telegrams
+
+    def add(self, telegram: Telegram, announced: Evidence) -> None:
+        intensities = [scale.MIDPOINTS[area.intensity_class] for area in head_of(telegram).areas]
+        if telegram.type == STATION_TELEGRAM:
+            self.has_stations = True
+            intensities += [reading.intensity for reading in announced.readings]
+        self.intensity = max([self.intensity, *intensities])
+
+
+def _strongest_claim(claims: dict[int, _Claim]) -> int:
+    """An event stays with the shaking that its readers were told of: JMA's stations, or else its own."""
+    by_telegrams = any(claim.has_stations for claim in claims.values())
+
+    def strength(number: int) -> tuple:
+        claim = claims[number]
+        return 0 if by_telegrams else claim.readings, claim.intensity, claim.has_stations, claim.readings
+
+    return max(claims, key=strength)
+
+
 class Window:
     """The direct readings and the telegrams of a stream around some times. Hold the stream's lock."""
 
     def __init__(
-        self, stream: str, kind: str, times: Iterable[datetime], jma_event_id: str | None = None
+        self,
+        stream: str,
+        kind: str,
+        times: Iterable[datetime],
+        jma_event_id: str | None = None,
+        *,
+        earthquake_ids: Iterable[str] = (),
     ) -> None:
-        self._stream, self._kind, self._jma_event_id = stream, kind, jma_event_id
+        """The ids, of either kind, are those of earthquakes whose telegrams have changed."""
+        self._stream = stream
+        self._kind = kind
+        self._changed_ids = {*earthquake_ids, *filter(None, [jma_event_id])}
         in_stream = Telegram.objects.filter(batch__stream=stream).defer("readings")
-        told = in_stream.filter(jma_event_id=jma_event_id).exclude(origin_time=None)
+        told = in_stream.filter(jma_event_id__in=self._changed_ids).exclude(origin_time=None)
         times = sorted({*times, *told.values_list("origin_time", flat=True)})
         self._spans = _spans(times, _IN_RANGE)
         direct = Observation.objects.filter(_within("time", times), stream=stream)
@@ -55,9 +92,9 @@ class Window:
             Entry(Reading(*columns), pk, event_id)
             for pk, event_id, *columns in direct.values_list("pk", "event_id", *READING_COLUMNS)
         ]
-        nearby = in_stream.filter(_within("origin_time", times) | Q(jma_event_id=jma_event_id))
+        nearby = in_stream.filter(_within("origin_time", times) | Q(jma_event_id__in=self._changed_ids))
         self._telegrams: dict[str | None, list[Telegram]] = {}
-        for telegram in in_stream.filter(jma_event_id__in=nearby.values("jma_event_id")):
+        for telegram in in_stream.filter(jma_event_id__in=nearby.values("jma_event_id")).order_by("pk"):
             self._telegrams.setdefault(telegram.jma_event_id, []).append(telegram)
 
     def regroup(self, batch: Batch, new_entries: Sequence[Entry] = ()) -> list[Event]:
@@ -65,12 +102,14 @@ class Window:
         self.entries += new_entries
         if not self.entries:  # earthquakes that only telegrams tell of cannot affect each other
             self._telegrams = {
-                key: found for key, found in self._telegrams.items() if key == self._jma_event_id
+                key: found for key, found in self._telegrams.items() if key in self._changed_ids
             }
         announced = {key: _announcement(found) for key, found in self._telegrams.items() if key}
-        earthquakes = associate([entry.reading for entry in self.entries], announced, current_trigger())
+        readings = [entry.reading for entry in self.entries]
+        whereabouts = whereabouts_for(head_of(each) for found in self._telegrams.values() for each in found)
+        earthquakes = associate(readings, announced, current_trigger(), whereabouts)
         earthquakes = [earthquake for earthquake in earthquakes if self._is_in_range(earthquake, announced)]
-        heirs = self._heirs(earthquakes)
+        heirs = self._heirs(earthquakes, announced)
         events = Event.objects.select_for_update(no_key=True).in_bulk(sorted(heirs))
         changed = set()
         for number, earthquake in enumerate(earthquakes):
@@ -93,20 +132,18 @@ class Window:
         times = [peak.time for peak in earthquake.peaks]
         if earthquake.jma_event_id:
             times.append(announced[earthquake.jma_event_id].origin_time)
-        is_new = self._jma_event_id is not None and earthquake.jma_event_id == self._jma_event_id
+        is_new = earthquake.jma_event_id in self._changed_ids
         return is_new or any(start <= time <= end for time in times if time for start, end in self._spans)
 
-    def _heirs(self, earthquakes: Sequence[Earthquake]) -> dict[int, int]:
+    def _heirs(self, earthquakes: Sequence[Earthquake], announced: dict[str, Evidence]) -> dict[int, int]:
         """For each existing event, the position of the earthquake that carries it on."""
-        votes: dict[int | None, Counter[int]] = defaultdict(Counter)
+        claims: dict[int | None, dict[int, _Claim]] = defaultdict(lambda: defaultdict(_Claim))
         for number, earthquake in enumerate(earthquakes):
             for member in earthquake.members:
-                votes[self.entries[member].event_id][number] += 1
+                claims[self.entries[member].event_id][number].readings += 1
             for telegram in self._telegrams.get(earthquake.jma_event_id, ()):
-                votes[telegram.event_id][number] += (
-                    _TELEGRAM_VOTES if telegram.type == STATION_TELEGRAM else 1
-                )
-        return {pk: counts.most_common(1)[0][0] for pk, counts in votes.items() if pk}
+                claims[telegram.event_id][number].add(telegram, announced[telegram.jma_event_id])
+        return {pk: _strongest_claim(rivals) for pk, rivals in claims.items() if pk}
 
     def _open(self, earthquake: Earthquake) -> Event | None:
         if not earthquake.opens_event:

@@ -67,7 +67,10 @@ class Batch(models.Model):
 class Telegram(models.Model):
     batch = models.OneToOneField(Batch, models.CASCADE, primary_key=True, related_name="telegram")
     event = models.ForeignKey(Event, models.PROTECT, null=True, blank=True, related_name="telegrams")
-    jma_event_id = models.CharField(max_length=100, db_index=True)
+    jma_event_id = models.CharField(max_length=100, db_index=True)  # its earthquake's, which may change
+    sent_event_id = models.CharField(
+        max_length=100, blank=True, db_default="", db_index=True, help_text="Its own, if that was kept"
+    )
     type = models.CharField(max_length=6)
     serial = models.PositiveIntegerField()
     issued_at = models.DateTimeField()

@@ -8,13 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hazard.formats.records import AreaClass, Hypocentre, Message, Reading, Rejection, TelegramHead
-from hazard.science import scale
+from hazard.science import scale, si_midorikawa
+from hazard.science.fujimoto_midorikawa import intensity_from_pgv
+from hazard.science.point_source import fault_distance_km
 
-from .telegram_rules import is_cancelled
+from .telegram_rules import highest_area, is_cancelled, standing_areas, standing_messages
+from .telegram_rules import standing_telegrams as standing_telegrams  # it was released here
 
 _ENOUGH_STATIONS = 10
+_SLACK_OVER_BEDROCK = 2.0
 _PRECISION_RANKS = {"lower_bound": 0, "class": 1, "measured": 2}
-_POSITION_RANKS = {"municipality": 0, "town": 1, "name": 2, "code": 3, "given": 4}
+_POSITION_RANKS = {"municipality": 0, "disputed_code": 1, "town": 2, "name": 3, "code": 4, "given": 5}
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,8 @@ class Evidence:
     hypocentre: Hypocentre | None
     origin_time: datetime | None
     cancelled: bool  # JMA has withdrawn its station telegram
-    areas: tuple[AreaClass, ...] = ()  # those of JMA's last bulletin, until its station telegram comes
+    areas: tuple[AreaClass, ...] = ()  # those of JMA's bulletins, until its station telegram comes
+    has_further_shock: bool = False  # the areas came after that telegram, and are stronger
 
     @property
     def is_preliminary(self) -> bool:
@@ -32,14 +37,16 @@ class Evidence:
         if not self.areas:
             return False
         observed = [reading.intensity for reading in self.readings if reading.precision != "lower_bound"]
-        highest_area = max(scale.CLASSES.index(area.intensity_class) for area in self.areas)
-        return len(observed) < _ENOUGH_STATIONS or int(scale.class_index(max(observed))) < highest_area - 1
+        if self.has_further_shock or len(observed) < _ENOUGH_STATIONS:
+            return True
+        return int(scale.class_index(max(observed))) < highest_area(self.areas) - 1
 
 
 def gather_evidence(messages: Iterable[Message]) -> Evidence:
     messages = list(messages)
-    standing = standing_telegrams(m.telegram for m in messages if m.telegram)
-    counted = [m for m in messages if m.telegram is None or m.telegram in standing]
+    telegrams = standing_messages(messages)
+    standing = [m.telegram for m in telegrams if m.telegram]
+    counted = [*(m for m in messages if not m.telegram), *telegrams]
     readings = [reading for message in counted for reading in message.readings]
     best: dict[str, Reading] = {}
     for reading in readings:
@@ -51,22 +58,17 @@ def gather_evidence(messages: Iterable[Message]) -> Evidence:
     }
     hypocentre = latest_hypocentre(standing)
     first_time = min((reading.time for reading in readings if reading.time), default=None)
-    detected_at = min((head.detected_at for head in standing if head.detected_at), default=None)
-    has_jmas_stations = any(message.telegram and message.readings for message in counted)
+    detected_at = max((h.detected_at for h in standing if h.detected_at and not h.cancelled), default=None)
+    areas = standing_areas(telegrams)
     return Evidence(
         readings=tuple(best[station] for station in sorted(best)),
         rejected=tuple(rejected[key] for key in sorted(rejected)),
         hypocentre=hypocentre,
         origin_time=hypocentre.time if hypocentre else first_time or detected_at,
         cancelled=is_cancelled(standing),
-        areas=() if has_jmas_stations else _latest_areas(standing),
+        areas=areas,
+        has_further_shock=bool(areas) and any(message.readings for message in telegrams),
     )
-
-
-def standing_telegrams(heads: Iterable[TelegramHead]) -> list[TelegramHead]:
-    """The last word of each type. A cancellation carries the serial number that it cancels."""
-    in_order = sorted(heads, key=lambda head: (head.serial, head.issued_at, head.cancelled, _detail(head)))
-    return list({head.type: head for head in in_order}.values())
 
 
 def latest_hypocentre(standing: Iterable[TelegramHead]) -> Hypocentre | None:
@@ -81,20 +83,19 @@ def as_arrays(readings: Sequence[Reading]) -> tuple[NDArray, NDArray, NDArray, N
     return lat, lon, time_s, intensity
 
 
-def _latest_areas(standing: Iterable[TelegramHead]) -> tuple[AreaClass, ...]:
-    """Each bulletin repeats what still holds of the earlier ones."""
-    bulletins = [head for head in standing if head.areas]
-    return max(bulletins, key=lambda head: (head.issued_at, head.type)).areas if bulletins else ()
+def most_intensity_of(source: Hypocentre | None, epicentral_km: float) -> float:
+    """What a hypocentre could be behind, so that a foreshock's is not pinned on the main shock."""
+    if not source or source.magnitude is None:
+        return np.inf
+    depth_km = source.depth_km or 0
+    from_fault_km = fault_distance_km(epicentral_km, depth_km, source.magnitude)
+    median_cm_s = si_midorikawa.bedrock_pgv_cm_s(source.magnitude, depth_km, from_fault_km, "intraslab")
+    return float(intensity_from_pgv(median_cm_s)) + _SLACK_OVER_BEDROCK
 
 
 def _still_rejected(message: Message, used: Container[str]) -> list[Rejection]:
     """Another feed's copy of a telegram may have placed a station that this one could not."""
     return [r for r in message.rejected if not (message.telegram and r.station in used)]
-
-
-def _detail(head: TelegramHead) -> tuple[bool, str]:
-    """Settles between two feeds' copies of a telegram: JMA's JSON adds English names to the XML."""
-    return bool(head.hypocentre and head.hypocentre.name_en), repr(head.hypocentre)
 
 
 def _rank(reading: Reading) -> tuple:

@@ -10,8 +10,8 @@ from hazard.runtime.bulk import copy_rows
 from hazard.runtime.packing import pack_columns, unpack_columns
 
 from ..models import Batch, Event, Observation, Telegram
-from .evidence import standing_telegrams
 from .rejections import stored_rejection
+from .telegram_rules import standing_telegrams
 
 READING_COLUMNS = Reading._fields
 
@@ -30,6 +30,7 @@ def save_batch(
         Telegram.objects.create(
             batch=batch,
             jma_event_id=head.event_id,
+            sent_event_id=head.event_id,
             type=head.type,
             serial=head.serial,
             issued_at=head.issued_at,
@@ -52,7 +53,7 @@ def save_direct_readings(batch: Batch, readings: Iterable[tuple[Reading, int | N
 
 def head_of(telegram: Telegram) -> TelegramHead:
     return TelegramHead(
-        event_id=telegram.jma_event_id,
+        event_id=telegram.sent_event_id or telegram.jma_event_id,
         type=telegram.type,
         serial=telegram.serial,
         issued_at=telegram.issued_at,

@@ -91,7 +91,8 @@ def _what_stands(telegrams: Sequence[Telegram], event: Event | None) -> tuple[Hy
 
 def _known_earthquake(telegrams: Sequence[Telegram]) -> Earthquake | None:
     """Found by its telegrams, because P2PQuake's take JMA's id once that is known."""
-    found = list(Earthquake.objects.filter(followed__telegram__in=telegrams).distinct().order_by("pk"))
+    located = [each for each in telegrams if each.hypocentre]  # a bulletin may have come from another
+    found = list(Earthquake.objects.filter(followed__telegram__in=located).distinct().order_by("pk"))
     for twin in found[1:]:
         twin.status = Earthquake.Status.MERGED
         twin.save()

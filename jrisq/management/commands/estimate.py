@@ -13,6 +13,8 @@ from hazard.events.estimation.wards import ward_rows
 from hazard.events.intake.association import associate
 from hazard.events.intake.trigger import current_trigger
 from hazard.events.readings.evidence import Evidence, gather_evidence
+from hazard.events.readings.identity import by_earthquake
+from hazard.events.readings.whereabouts import whereabouts_for
 from hazard.events.reports.documents import municipality_rows, report_document
 from hazard.formats.history import hypocentre_of
 from hazard.formats.points import read_named_points
@@ -61,7 +63,7 @@ class Command(ObservationsCommand):
 
 
 def _evidence_of_one_earthquake(messages: list[Message], files: str) -> Evidence:
-    event_ids = sorted({message.telegram.event_id for message in messages if message.telegram})
+    event_ids = sorted(by_earthquake(messages, whereabouts_for(m.telegram for m in messages)))
     if len(event_ids) > 1:
         raise CommandError(
             f"the telegrams are of different earthquakes ({', '.join(event_ids)}): give one at a time"

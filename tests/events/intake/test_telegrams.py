@@ -48,7 +48,7 @@ def test_a_measurement_refines_the_class_of_its_station(api):
 
 
 @pytest.mark.parametrize("order", list(permutations(range(3))))
-def test_the_highest_serial_and_the_latest_hypocentre_stand(api, order):
+def test_the_latest_issue_and_the_latest_hypocentre_stand(api, order):
     bodies = [telegram(), telegram(STATIONS[1:], serial=2, magnitude="7.1"), UPDATE]
     for number in order:
         api.post(bodies[number])

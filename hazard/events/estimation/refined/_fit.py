@@ -1,14 +1,16 @@
 """An earthquake's readings, their stations' terms and its hypocentre, as a fitted field."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hazard.formats.records import Hypocentre, Reading
 from hazard.inventory.grid import Grid
+from hazard.science import mesh
 from hazard.science.fujimoto_midorikawa import amplification, intensity_from_pgv
-from hazard.science.geometry import positions_km
+from hazard.science.geometry import distance_km, positions_km
 from hazard.science.refinement import Field, Prediction, Stations
 from hazard.science.station_terms import Terms
 from hazard.science.trend import Source
@@ -18,6 +20,8 @@ from .._intervals import intervals_of
 from ..terms import Book, mapped_amplification
 
 _MISPLACED_SD = 0.3  # assumed, in log10 PGV, for a station that is put at its municipality's centre
+_MOST_WATER_KM = 3.0  # assumed: coasts are simplified, and a straight line clips harbours and inlets
+_SHARES_OF_THE_WAY = np.linspace(0, 1, 81)
 
 
 class Fit:
@@ -33,7 +37,9 @@ class Fit:
         stations = Stations(
             positions_km(self.lat, self.lon), *intervals_of(evidence.readings), site, history, misplaced
         )
-        self.field = Field(stations, _source(evidence.hypocentre))
+        self.field = Field(
+            stations, _source(evidence.hypocentre), partial(_are_joined_by_land, grid, self.lat, self.lon)
+        )
 
     def at_silent_stations(self, stations: Sequence[Reading]) -> tuple[Prediction, NDArray]:
         """Their surface PGV with their own terms, and how far those are known. No intensity is read."""
@@ -62,6 +68,15 @@ class Fit:
         numbers = self.book.find(readings)
         terms = Terms(*(np.append(column, 0)[numbers] for column in self._terms))
         return numbers, mapped, terms.site(mapped), terms.history
+
+
+def _are_joined_by_land(grid: Grid, lat: NDArray, lon: NDArray, starts: NDArray, ends: NDArray) -> NDArray:
+    """For pairs of stations, whether the straight line between them crosses next to no sea."""
+    along_lat = lat[starts, None] + np.outer(lat[ends] - lat[starts], _SHARES_OF_THE_WAY)
+    along_lon = lon[starts, None] + np.outer(lon[ends] - lon[starts], _SHARES_OF_THE_WAY)
+    is_water = grid.cells.index_of(mesh.row_of(along_lat), mesh.col_of(along_lon)) < 0
+    length_km = distance_km(lat[starts], lon[starts], lat[ends], lon[ends])
+    return is_water.mean(axis=1) * length_km <= _MOST_WATER_KM
 
 
 def _source(hypocentre: Hypocentre | None) -> Source | None:
