@@ -45,7 +45,8 @@ class Filing:
         new.update(jma_event_id=self.earthquake_id)
         moved = [row for row in self._heard if self._is_moved(row)]
         event_ids = {row.event_id for row in self._siblings}
-        if not moved and len(event_ids) == 1 and self._is_idle_copy():
+        may_open_one = None in event_ids and self._new.head.areas
+        if not moved and len(event_ids) == 1 and not may_open_one and self._is_idle_copy():
             new.update(event=event_ids.pop())
             return set()
         changed = {self.earthquake_id}

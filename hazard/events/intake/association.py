@@ -72,11 +72,7 @@ def _is_worth_an_event(announced: Evidence, trigger: Trigger) -> bool:
     strong = any(
         r.intensity >= scale.LOWER_LIMITS["5-"] and r.precision == "class" for r in announced.readings
     )
-    from_intensity = min(trigger.intensity, scale.LOWER_LIMITS["5-"])
-    is_felt_in_an_area = any(
-        scale.MIDPOINTS[area.intensity_class] >= from_intensity for area in announced.areas
-    )
-    return strong or is_felt_in_an_area or trigger.is_tripped_by(announced.readings)
+    return strong or trigger.is_met_in(announced.areas) or trigger.is_tripped_by(announced.readings)
 
 
 def _matches(

@@ -146,7 +146,10 @@ class Window:
         return {pk: _strongest_claim(rivals) for pk, rivals in claims.items() if pk}
 
     def _open(self, earthquake: Earthquake) -> Event | None:
-        if not earthquake.opens_event:
+        # A bulletin opens an event even if it arrives after the stations that replace it.
+        telegrams = self._telegrams.get(earthquake.jma_event_id, ())
+        areas = [area for telegram in telegrams for area in head_of(telegram).areas]
+        if not earthquake.opens_event and not (areas and current_trigger().is_met_in(areas)):
             return None
         now = timezone.now()
         return Event.objects.create(

@@ -1,12 +1,13 @@
 """The rule that opens an event, and the quiet period that closes it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from django.conf import settings
 
-from hazard.formats.records import Reading
+from hazard.formats.records import AreaClass, Reading
+from hazard.science import scale
 from hazard.science.grouping import trips_trigger
 
 from ..models import TriggerSettings
@@ -27,6 +28,11 @@ class Trigger:
         return trips_trigger(
             stations, time_s, intensity, count=self.stations, level=self.intensity, window_s=self.window_s
         )
+
+    def is_met_in(self, areas: Iterable[AreaClass]) -> bool:
+        """One area of a bulletin is enough, and 5- always is."""
+        from_intensity = min(self.intensity, scale.LOWER_LIMITS["5-"])
+        return any(scale.MIDPOINTS[area.intensity_class] >= from_intensity for area in areas)
 
 
 def default_trigger() -> Trigger:

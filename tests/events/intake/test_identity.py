@@ -30,7 +30,7 @@ def post(api, *names):
 
 
 def states(api):
-    return sorted((event["status"], event["max_intensity_class"]) for event in api.events())
+    return sorted((event["status"], api.latest(event)["max_intensity_class"]) for event in api.events())
 
 
 def statuses(api):
