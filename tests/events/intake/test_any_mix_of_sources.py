@@ -37,7 +37,7 @@ def expected(quakes):
 
 
 def test_the_rule_finds_each_earthquake_with_its_strongest_shaking():
-    for seed in range(400):
+    for seed in range(600):
         quakes, told = scenario(Random(seed))
         messages = [placed(quake, body) for quake, body in told]
         found = by_earthquake(messages, WHEREABOUTS)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hazard.formats.jma import AREA_BULLETIN, STATION_TELEGRAM
+from hazard.formats.names import station_key
 from hazard.formats.records import AreaClass, TelegramHead
 from hazard.science import scale
 from hazard.science.geometry import distance_km
@@ -140,10 +141,11 @@ def _is_echo(guest: Account, host: Account) -> bool:
     return is_in_time and was_felt and 0 <= host.peak - guest.peak <= 1
 
 
-def _stations(telegram: Heard) -> list[float]:
-    """Their classes alone, since sources spell and place them differently."""
+def _stations(telegram: Heard) -> dict[str, float | None]:
+    """Their intensities by name, since copies have no codes."""
     message = telegram.message
-    return sorted([r.intensity for r in message.readings] + [r.intensity or 0 for r in message.rejected])
+    unplaced = {station_key(row.name): row.intensity for row in message.rejected}
+    return unplaced | {station_key(reading.name): reading.intensity for reading in message.readings}
 
 
 def _has_grown(copy: Account, host: Account) -> bool:
