@@ -9,6 +9,7 @@ import pytest
 from hazard.events.intake.ingestion import ingest
 from hazard.events.intake.interventions import withdraw
 from hazard.events.models import Event
+from hazard.events.reports.rounding import approximate, damage_text
 from hazard.formats.messages import read_message
 from tests.cast import (
     NOON,
@@ -41,10 +42,25 @@ def test_a_bulletin_alerts_and_the_stations_replace_it_at_once(api, subscribe, d
     assert last_body().startswith("Preliminary: ")
     assert "Intensity 6−: Kumamoto (熊本県天草・芦北)" in last_body()
     assert "長崎県島原半島" not in last_body()
+    kumamoto = api.latest()["prefectures"][42]
+    assert f"People at 5− or more: {approximate(kumamoto['exposure']['5-'])} (" in last_body()
+    assert f"Buildings destroyed: {damage_text(kumamoto, 'destroyed')}" in last_body()
     api.post(telegram())
     (subject,) = dispatch()
     assert subject.startswith("[jrisq] Update: Kumamoto, intensity 7")
     assert "These figures replace the earlier estimate" in last_body()
+
+
+def test_a_towns_reader_is_alerted_by_the_estimate_and_told_of_jmas_cancellation(api, subscribe, dispatch, smtp):
+    subscribe("mashiki@example.org", {"43443": "5+"})
+    subscribe("oita@example.org", {"44201": "5+"})
+    api.post(bulletin())
+    assert len(dispatch()) == 2
+    api.post(bulletin(after_s=570, info_type="取消"))
+    assert [subject.split()[1] for subject in dispatch()] == ["Cancellation:"] * 2
+    assert "mashiki@" in str(smtp.received)
+    assert "oita@" not in str(smtp.received)
+    assert Event.objects.get().status == "withdrawn"
 
 
 def test_a_bulletin_that_no_stations_follow_says_so_last(api, dispatch, go_quiet, last_body):

@@ -1,3 +1,4 @@
+from hazard.events.reports.rounding import approximate
 from tests.cast import bulletin, telegram
 
 NOTICE = "Preliminary: estimated from JMA"
@@ -37,6 +38,7 @@ def test_an_areas_class_is_observed_for_its_prefecture_and_never_for_a_town(api,
     page = client.get("/").text
     assert "5 areas" in page
     assert "0 stations" not in page
+    assert f'<span id="people">{approximate(api.latest()["exposure"]["5-"])}</span>' in page
     assert "Fukuoka (福岡県筑後)" in page
     prefecture, town = (client.get(f"/m/?region={code}") for code in ("42", "42203"))
     assert [each.context["own_areas"][0].observed for each in (prefecture, town)] == ["5+", None]

@@ -17,7 +17,7 @@ from hazard.gas.models import Batch, Block, Factor, Incident, Regulator, Watcher
 from hazard.gas.network import current_network, generate_network
 from hazard.inventory.methods import as_method, export_enabled_methods
 from hazard.science import fine_mesh
-from tests.cast import KUMAMOTO, NOON, TOKYO, shock, telegram
+from tests.cast import bulletin, KUMAMOTO, NOON, TOKYO, shock, telegram
 
 from .conftest import REGULATORS, everywhere, user_with
 from .oracle import PlainNetwork
@@ -279,9 +279,7 @@ def test_a_stronger_intensity_report_is_followed_when_sensors_cover_every_cell(g
 
 
 def test_no_block_may_continue_while_the_intensity_report_is_preliminary(gas, api):
-    api.post(shock(TOKYO, 4))
-    first = Event.objects.get().latest_report
-    Event.objects.get().reports.update(summary=first.summary | {"basis": "areas"})
+    api.post(bulletin([("東京都", "東京都２３区", "4")]))
     gas.now = NOON
     gas.post(everywhere(10, "AB") | everywhere(70, "C"), 20)
     assert gas.advice() == {"A": "unknown", "B": "unknown", "C": "stop"}

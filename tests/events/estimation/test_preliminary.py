@@ -15,7 +15,7 @@ from hazard.events.reports.published import open_report
 from hazard.formats.messages import read_message
 from hazard.science import mesh
 from hazard.science.impact import CLASS_FROM_PGV_CM_S
-from tests.cast import AREAS, KUMAMOTO, bulletin, figures, row, shock, telegram
+from tests.cast import AREAS, KUMAMOTO, STATIONS, bulletin, figures, row, shock, telegram
 
 KUMAMOTO_CITY, YATSUSHIRO, SAPPORO = "43100", "43202", "01100"
 HITOYOSHI = (32.21, 130.76)
@@ -171,6 +171,12 @@ def test_a_few_stations_of_ones_own_steer_it_and_many_replace_it(estimate, write
     assert stronger["max_estimated_intensity"] > weaker["max_estimated_intensity"] + 0.5
     assert report_with(shock(KUMAMOTO, 6.4))["basis"] == "stations"
     assert report_with(shock(KUMAMOTO, 4.4))["basis"] == "areas"  # they have missed the worst
+
+
+def test_a_stronger_bulletin_after_a_weak_shocks_stations_is_not_held_down_by_them(estimate, write):
+    weak = telegram([(code, name, "3") for code, name, _ in STATIONS], magnitude="4.0")
+    later = write(bulletin(after_s=400), "bulletin.json")
+    assert estimate(later, write(weak))["exposure"] == estimate(later)["exposure"]
 
 
 def test_points_the_terminal_and_station_terms(api, command, estimate, write, go_quiet):

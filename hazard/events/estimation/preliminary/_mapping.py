@@ -1,5 +1,6 @@
 """From a bulletin to a stored map."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +51,8 @@ def preliminary_map(
     grid, sites = grid_of(dataset), sites_of(dataset)
     if not (listed := listed_limits(evidence, extents, sites)):
         return None
+    if evidence.has_further_shock:  # the stations and the hypocentre are those of the weaker one
+        evidence = replace(evidence, readings=(), hypocentre=None)
     limits = [*listed, *unlisted_limits(evidence, extents, sites, listed), *station_limits(evidence, grid)]
     top = max(limit.lowest for limit in listed)
     centre_km = np.mean([limit.xy_km.mean(axis=0) for limit in listed if limit.lowest == top], axis=0)
