@@ -51,7 +51,9 @@ def test_a_bulletin_alerts_and_the_stations_replace_it_at_once(api, subscribe, d
     assert "These figures replace the earlier estimate" in last_body()
 
 
-def test_a_towns_reader_is_alerted_by_the_estimate_and_told_of_jmas_cancellation(api, subscribe, dispatch, smtp):
+def test_a_towns_reader_is_alerted_by_the_estimate_and_told_of_jmas_cancellation(
+    api, subscribe, dispatch, smtp
+):
     subscribe("mashiki@example.org", {"43443": "5+"})
     subscribe("oita@example.org", {"44201": "5+"})
     api.post(bulletin())

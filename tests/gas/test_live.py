@@ -17,7 +17,7 @@ from hazard.gas.models import Batch, Block, Factor, Incident, Regulator, Watcher
 from hazard.gas.network import current_network, generate_network
 from hazard.inventory.methods import as_method, export_enabled_methods
 from hazard.science import fine_mesh
-from tests.cast import bulletin, KUMAMOTO, NOON, TOKYO, shock, telegram
+from tests.cast import KUMAMOTO, NOON, TOKYO, bulletin, shock, telegram
 
 from .conftest import REGULATORS, everywhere, user_with
 from .oracle import PlainNetwork

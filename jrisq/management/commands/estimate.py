@@ -13,8 +13,8 @@ from hazard.events.estimation.wards import ward_rows
 from hazard.events.intake.association import associate
 from hazard.events.intake.trigger import current_trigger
 from hazard.events.readings.evidence import Evidence, gather_evidence
-from hazard.events.readings.tsunami import described_tsunami, tsunami_in
 from hazard.events.readings.identity import by_earthquake
+from hazard.events.readings.tsunami import described_tsunami, tsunami_in
 from hazard.events.readings.whereabouts import whereabouts_for
 from hazard.events.reports.documents import municipality_rows, report_document
 from hazard.formats.history import hypocentre_of
