@@ -14,8 +14,10 @@ from tests.running import REFERENCE_DATA, Installation, Site, wait_for
 from tests.smtp import SmtpServer
 
 from ._figures import spread
+from .latency import moved_to, post_and_watch
 
 _FOLDER = REFERENCE_DATA / "telegrams/kumamoto-2026"
+_FIRST_OF_2011 = REFERENCE_DATA / "telegrams/samples/32-39_11_01_120615_VXSE51.xml"
 _DAY = date(2026, 7, 28)
 _KUMAMOTO = "43"
 _LONGEST_GAP_S = 15
@@ -45,6 +47,7 @@ def run(installation: Installation) -> None:
             wait_for(Feed.objects.filter(gap_until=None, answered_at__isnull=False).exists)
             _play_the_earthquake(files, dmdata, smtp, site)
             _repeat_the_bulletin(files[0], dmdata, smtp)
+            _post_bulletins(files[0], site, installation.output("token", "bulletins"))
     Subscriber.objects.all().delete()
     Feed.objects.all().delete()
 
@@ -95,6 +98,17 @@ def _repeat_the_bulletin(bulletin: _File, dmdata: Dmdata, smtp: SmtpServer) -> N
         seconds.append(mailed_s - sent_s)
         _settle()
     print(f"The first bulletin on {_REPEATS} other days, frame to first mail: {spread(seconds)}")
+
+
+def _post_bulletins(kumamoto: _File, site: Site, token: str) -> None:
+    days_back = range(_REPEATS + 1, 2 * _REPEATS + 1)
+    cases = {
+        "Kumamoto 2026": [kumamoto.days_earlier(days) for days in days_back],
+        "2011": [moved_to(_FIRST_OF_2011.read_bytes(), _DAY + timedelta(-100 - days)) for days in days_back],
+    }
+    for name, bulletins in cases.items():
+        seconds = [post_and_watch(site, bulletin, token) for bulletin in bulletins]
+        print(f"The first bulletin of {name}, POST to a visible report: {spread(seconds)}")
 
 
 def _new_reader(smtp: SmtpServer, email: str) -> Callable[[], float | None]:

@@ -99,7 +99,7 @@ def _outlook(report: PublishedReport, nation: RegionRow) -> list[str]:
 def _exposure(report: PublishedReport) -> Table:
     summary = report.summary
     rows = [
-        (wording.people_at(name), approximate(summary["exposure"][name])) for name in scale.CLASSES[:2:-1]
+        (wording.people_at(name), wording.people_by_class(summary, name)) for name in scale.CLASSES[:2:-1]
     ]
     rows.append((_("People with no estimate"), approximate(summary["no_estimate"]["people"])))
     return Table((wording.population_used(summary), ""), tuple(rows))

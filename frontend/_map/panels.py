@@ -94,7 +94,7 @@ def _report_context(
         "wards": ward_rows(report, picked.area, layer.view) if picked.area else [],
         "narrow_headings": [each.narrow_heading or heading_of(each, layer.view) for each in mapped_figures()],
         "table": region_table(report, layer, view),
-        "exposure": [(name, summary["exposure"][name]) for name in reversed(scale.CLASSES[1:])],
+        "exposure": [(name, wording.people_by_class(summary, name)) for name in reversed(scale.CLASSES[1:])],
         "methods": described_methods(report),
         "data_layers": data_layers(report),
         "problem_stations": problems[:_STATIONS_LISTED],

@@ -80,7 +80,10 @@ def _alert(mail: Mail, event: Event) -> tuple[str, list[str]]:
             "area": areas_by_code()[codes[0]].local_name,
             "intensity": highest and wording.class_label(highest),
         }
-        subject += _("%(area)s, intensity %(intensity)s") % worst + " / " if highest else ""
+        if highest and highest == report.observed_class(codes[0]):
+            subject += _("%(area)s, intensity %(intensity)s") % worst + " / "
+        elif highest:
+            subject += _("%(area)s, estimated intensity %(intensity)s") % worst + " / "
         lines.append(f"{number} · {wording.jst(report.created_at, '%H:%M:%S')}")
         if level := summary.get("alert_level"):
             lines.append(f"{_('Alert level')}: {wording.alert_label(level)}")

@@ -57,7 +57,9 @@ def test_a_towns_reader_is_alerted_by_the_estimate_and_told_of_jmas_cancellation
     subscribe("mashiki@example.org", {"43443": "5+"})
     subscribe("oita@example.org", {"44201": "5+"})
     api.post(bulletin())
-    assert len(dispatch()) == 2
+    subjects = dispatch()
+    assert len(subjects) == 2
+    assert sum("Mashiki Town, estimated intensity" in subject for subject in subjects) == 1
     api.post(bulletin(after_s=570, info_type="取消"))
     assert [subject.split()[1] for subject in dispatch()] == ["Cancellation:"] * 2
     assert "mashiki@" in str(smtp.received)

@@ -50,3 +50,23 @@ def test_a_bulletin_that_no_stations_follow_ends_as_preliminary(api, client, go_
     go_quiet()
     for path in ("/", "/m/"):
         assert "no station report followed" in client.get(path).text
+
+
+def test_a_class_that_jma_observed_has_a_range_and_no_bare_zero(api, client):
+    (event,) = api.post(bulletin())["events"]
+    high = approximate(api.latest()["ranges"]["exposure"]["7"][1])
+    assert high != "0"
+    for path in ("/", f"/events/{event}/reports/1/summary/"):
+        assert f"–{high}<" in client.get(path).text
+    rows = text_of(client.get(f"/events/{event}/reports/1/prefectures.csv")).splitlines()[1:]
+    assert all(NOTICE in row for row in rows)
+
+
+def test_over_m8_raises_the_estimate_and_says_that_it_may_be_far_too_low(api, client):
+    api.post(bulletin())
+    before = api.latest()["exposure"]["5-"]
+    assert "a great earthquake" not in client.get("/").text
+    api.post(telegram(title="震源に関する情報", serial=0, minute=3, magnitude="Ｍ８を超える巨大地震"))
+    assert api.latest()["exposure"]["5-"] > 3 * before
+    for path in ("/", "/m/"):
+        assert "a great earthquake" in client.get(path).text

@@ -11,7 +11,7 @@ from pypdf import PdfReader
 
 from hazard.events.models import TriggerSettings
 from hazard.events.reports.rounding import approximate
-from tests.cast import KUMAMOTO, SENDAI, as_xml, lifting, row, shock, tsunami_warning
+from tests.cast import KUMAMOTO, NOON, SENDAI, as_xml, lifting, row, shock, tsunami_warning
 from tests.running import wait_for
 
 from .accessibility import assert_accessible
@@ -263,10 +263,11 @@ def test_an_open_page_shows_a_tsunami_warning_that_has_no_event_until_it_is_lift
 ):
     page = browser.open(f"/events/{sendai}/")
     distant = {"event_id": "distant", "origins": []}
-    site.post(as_xml(tsunami_warning(after_s=-86400 * 30, **distant)).encode(), token)
+    now_s = int(time.time() - NOON.timestamp())  # after any warning that another test has left
+    site.post(as_xml(tsunami_warning(after_s=now_s - 60, **distant)).encode(), token)
     try:
         expect(page.locator("#tsunami")).to_contain_text("Tsunami warning, issued by JMA")
         assert_accessible(page)
     finally:
-        site.post(as_xml(lifting(-86400 * 29, **distant)).encode(), token)
+        site.post(as_xml(lifting(now_s, **distant)).encode(), token)
     expect(page.locator("#tsunami .banner")).to_have_count(0)

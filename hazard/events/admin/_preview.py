@@ -20,7 +20,7 @@ from ..figures import figures_by_method
 from ..models import Event
 from ..reports.published import open_report
 from ..reports.rounding import approximate
-from ..reports.wording import caveats, event_label, method_name, notices
+from ..reports.wording import caveats, event_label, method_name, report_notices
 
 _EVENTS_OFFERED, _MUNICIPALITIES_SHOWN = 100, 10
 _NOT_CARRIED = {"csrfmiddlewaretoken", "event"}
@@ -73,4 +73,5 @@ def _compare(event: Event, exported: ExportedMethod) -> dict[str, Any]:
         counts = [figure.count_in(by_method) for by_method in damage for figure in figures_by_method()]
         rows.append((areas_by_code()[code].full_name, list(map(approximate, counts))))
     names = list(map(method_name, report.methods))
-    return {"report": report, "names": names, "rows": rows, "notes": notices(event) + caveats(report.summary)}
+    notes = report_notices(event, report.summary, is_latest=True) + caveats(report.summary)
+    return {"report": report, "names": names, "rows": rows, "notes": notes}

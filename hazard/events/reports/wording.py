@@ -20,6 +20,8 @@ from ..models import Event, Kind
 from ..report_types import Figures, ObservedArea, Summary, is_preliminary
 from .rounding import approximate, written_range
 
+_GREAT_FROM_MAGNITUDE = 7.8  # the project's choice: JMA first gave the M9.0 of 2011 as 7.9
+
 
 def class_label(intensity: str | float) -> str:
     """A class, or the class of an intensity: 5弱 or 5−."""
@@ -123,8 +125,27 @@ def preliminary_notices(summary: Summary, *, is_last: bool = False) -> list[str]
     if not is_preliminary(summary):
         return []
     if is_last:
-        return [_("Preliminary to the end: no station report followed JMA's intensities by area.")]
-    return [_("Preliminary: estimated from JMA's intensities by area, before its stations' readings.")]
+        found = [_("Preliminary to the end: no station report followed JMA's intensities by area.")]
+    else:
+        found = [_("Preliminary: estimated from JMA's intensities by area, before its stations' readings.")]
+    if _may_be_great(summary):
+        found.append(_("This is a great earthquake. The shaking and damage may be far above this estimate."))
+    return found
+
+
+def _may_be_great(summary: Summary) -> bool:
+    source = summary["hypocentre"]
+    tsunami = summary.get("tsunami")
+    is_large = source and (source.get("is_over_8") or (source["magnitude"] or 0) >= _GREAT_FROM_MAGNITUDE)
+    return bool(is_large or (tsunami and tsunami["level"] == "major_warning"))
+
+
+def people_by_class(summary: Summary, class_name: str) -> str:
+    """A preliminary map can miss a class that JMA has observed, so it gives a range and no bare 0."""
+    ranges = summary.get("ranges")
+    if ranges and is_preliminary(summary):
+        return written_range(ranges["exposure"][class_name], approximate)
+    return approximate(summary["exposure"][class_name])
 
 
 def kind_notices(kind: str) -> list[str]:
@@ -149,6 +170,8 @@ def caveats(summary: Summary) -> list[str]:
     ]
     if is_preliminary(summary):
         found.append(_("An area's class is that of its strongest station. Other parts may have shaken less."))
+    if is_preliminary(summary):
+        found.append(_("While the shaking is still spreading, the first figures can be far too low."))
     if deaths(summary):
         found.append(
             _("Deaths and the alert level are a rough guide, from the collapse of wooden buildings alone.")

@@ -4,15 +4,18 @@ import json
 
 import numpy as np
 import pytest
+from django.urls import reverse
 
 from hazard.events.drills.playback import play, replay_steps
 from hazard.events.estimation.preliminary import extents_of
 from hazard.events.estimation.terms import current_terms_version, learn_from_final_events
-from hazard.events.models import Report
+from hazard.events.intake.interventions import recompute
+from hazard.events.models import Event, Report, SurveyedDamage
 from hazard.events.readings.areas import learned_areas
 from hazard.events.readings.placement import place_readings
 from hazard.events.reports.published import open_report
 from hazard.formats.messages import read_message
+from hazard.inventory.models import FragilityMethod
 from hazard.science import mesh
 from hazard.science.impact import CLASS_FROM_PGV_CM_S
 from tests.cast import AREAS, KUMAMOTO, STATIONS, bulletin, figures, row, shock, telegram
@@ -188,6 +191,23 @@ def test_points_the_terminal_and_station_terms(api, command, estimate, write, go
     go_quiet()
     learn_from_final_events()
     assert current_terms_version() is None
+
+
+def test_an_operator_can_preview_a_method_on_it_enter_surveyed_damage_and_recompute(api, admin_client):
+    (event_id,) = api.post(bulletin())["events"]
+    first = api.latest()
+    preview = reverse("admin:events_event_preview") + f"?method={FragilityMethod.objects.first().pk}"
+    for path in (preview, "/admin/events/event/", f"/admin/events/event/{event_id}/change/"):
+        assert admin_client.get(path).status_code == 200
+    assert "Preliminary" in admin_client.get(preview).text
+    SurveyedDamage.objects.create(
+        event_id=event_id, municipality_id=YATSUSHIRO, destroyed=1000, source="a call"
+    )
+    assert recompute(Event.objects.get())
+    api.catch_up()
+    second = api.latest()
+    assert (second["number"], second["basis"], figures(second)) == (2, "areas", figures(first))
+    assert second["after_survey"]["destroyed"]["surveyed_municipalities"] == 1
 
 
 def test_a_replay_sends_each_telegram_at_its_own_time(api):

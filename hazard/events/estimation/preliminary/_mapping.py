@@ -36,6 +36,7 @@ _NEIGHBOURS, _FALL_KM, _FADES_BEYOND_KM = 4, 10.0, 40.0
 _MAPPED_FROM_INTENSITY = 2.5
 _DEEPEST_KM, _FURTHEST_KM = 150, 400  # beyond them, the shaking is not centred on the epicentre
 _OVER_8 = 8.5
+_AREAS_OVER_8 = 60  # assumed: the fewest that such an earthquake has in the end
 
 
 class PreliminaryMap(NamedTuple):
@@ -54,6 +55,9 @@ def preliminary_map(
     if evidence.has_further_shock:  # the stations and the hypocentre are those of the weaker one
         evidence = replace(evidence, readings=(), hypocentre=None)
     limits = [*listed, *unlisted_limits(evidence, extents, sites, listed), *station_limits(evidence, grid)]
+    if evidence.hypocentre and evidence.hypocentre.is_over_8 and len(listed) < _AREAS_OVER_8:
+        # The fault is still breaking, so every class may rise, and silence says nothing.
+        limits = [limit._replace(highest=np.inf) for limit in listed]
     top = max(limit.lowest for limit in listed)
     centre_km = np.mean([limit.xy_km.mean(axis=0) for limit in listed if limit.lowest == top], axis=0)
     fit = fit_areas(as_maxima(limits), centre_km, _source(evidence.hypocentre, centre_km))
