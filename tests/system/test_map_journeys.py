@@ -270,4 +270,5 @@ def test_an_open_page_shows_a_tsunami_warning_that_has_no_event_until_it_is_lift
         assert_accessible(page)
     finally:
         site.post(as_xml(lifting(now_s, **distant)).encode(), token)
-    expect(page.locator("#tsunami .banner")).to_have_count(0)
+    # The site is shared, and Kumamoto's telegrams leave a warning of their own that nothing lifts.
+    expect(page.locator("#tsunami")).not_to_contain_text("Tsunami warning, issued by JMA")
