@@ -10,6 +10,8 @@ from celery import Celery, signals
 from django.db import Error as DatabaseError
 from django.db import close_old_connections, connections
 
+from ._warming import warm_up_reports_once
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "jrisq.settings")
 
 app = Celery("jrisq")
@@ -48,7 +50,6 @@ def _warm_up_before_forking(sender: Any, **_: Any) -> None:
     """The pool's processes inherit the compiled kernels and the mapped mesh."""
     from hazard.alerts.deliveries import warm_up as warm_up_channels
     from hazard.alerts.outbox import warm_up as warm_up_mail
-    from hazard.events.reports.publishing import warm_up
 
     queues = set(sender.app.amqp.queues.consume_from)
     try:
@@ -64,7 +65,7 @@ def _warm_up_before_forking(sender: Any, **_: Any) -> None:
         elif queues == {"slow"}:
             _give_way(19)
         else:
-            warm_up()
+            warm_up_reports_once()
     except Exception:
         logging.getLogger(__name__).exception("The warm-up failed, so the first report will be slow")
     connections.close_all()

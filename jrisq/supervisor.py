@@ -1,24 +1,20 @@
 """Runs the web server, the workers and the scheduler, and restarts whichever dies."""
 
-import ctypes
 import logging
 import os
 import resource
-import signal
 import socket
-import subprocess
-import sys
 import time
 from collections.abc import Sequence
 from contextlib import suppress
 from http.client import HTTPConnection, HTTPException
-from pathlib import Path
 from typing import Any, Self
 
 from django.conf import settings
 
 from hazard.events.reports.health import forget_worker, has_another_key
 
+from ._forking import Fork, Forker
 from ._restarts import Restarts
 from .services.selection import private_servers
 from .services.server import ServiceError
@@ -27,7 +23,6 @@ _logger = logging.getLogger(__name__)
 _LOOPBACK = "127.0.0.1"
 _PROCESS_CHECK_S, _SERVER_CHECK_S = 0.1, 1.0
 _READY_TIMEOUT_S, _STOP_TIMEOUT_S = 300, 10
-_PR_SET_PDEATHSIG = 1
 _OPEN_FILES = 8192
 
 
@@ -47,7 +42,7 @@ class Supervisor:
     def __init__(
         self, listener: socket.socket, feed_url: str | None = None, sources: Sequence[str] = ()
     ) -> None:
-        self._listener, self._port = listener, listener.getsockname()[1]
+        self._port = listener.getsockname()[1]
         self.address = f"http://{_LOOPBACK}:{self._port}/"
         self._worker_name = f"jrisq-{self._port}@{socket.gethostname()}"
         worker = ["celery", "--app=jrisq.celery", "--quiet", "worker"]
@@ -78,7 +73,7 @@ class Supervisor:
                 "--log-level=warning", "--no-control-socket",
             ],
             "scheduler": [
-                "celery", "--app=jrisq._scheduler", "--quiet", "beat", "--scheduler=celery.beat:Scheduler",
+                "celery", "--app=jrisq.celery", "--quiet", "beat", "--scheduler=celery.beat:Scheduler",
             ],
         }  # fmt: skip
         if feed_url:
@@ -88,7 +83,14 @@ class Supervisor:
                 f"--url={feed_url}",
                 *(f"--source={name}" for name in sources),
             ]
-        self._processes: dict[str, subprocess.Popen] = {}
+        environment = {
+            "JRISQ_HOME": str(settings.JRISQ_HOME),
+            "JRISQ_SITE_URL": os.environ.get("JRISQ_SITE_URL") or self.address,
+            "CELERY_SKIP_CHECKS": "1",
+            "PYTHONWARNINGS": "ignore:You're running the worker with superuser",
+        }
+        self._forker = Forker(settings.JRISQ_HOME, environment, listener.fileno())
+        self._processes: dict[str, Fork] = {}
         self._restarts = {name: Restarts() for name in self._commands}
 
     def __enter__(self) -> Self:
@@ -96,12 +98,13 @@ class Supervisor:
 
     def __exit__(self, *_: Any) -> None:
         for process in self._processes.values():
-            process.terminate()
+            process.ask_to_stop()
         deadline = time.monotonic() + _STOP_TIMEOUT_S
         for process in self._processes.values():
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(max(deadline - time.monotonic(), 0))
-            _end_group(process)
+            while process.is_running() and time.monotonic() < deadline:
+                time.sleep(0.01)
+            process.kill_with_its_children()
+        self._forker.close()
         with suppress(Exception):  # the database may be why we are stopping
             forget_worker(self._worker_name)
 
@@ -112,11 +115,10 @@ class Supervisor:
             _logger.warning("Another server has another secret key: give them all the same JRISQ_SECRET_KEY")
         for name in self._commands:
             self._spawn(name)
+            self._require_none_stopped()
         deadline = time.monotonic() + _READY_TIMEOUT_S
         while not self._is_ready():
-            for name, process in self._processes.items():
-                if process.poll() is not None:
-                    raise ServiceError(f"The {name} stopped while starting; its message is above.")
+            self._require_none_stopped()
             if time.monotonic() > deadline:
                 raise ServiceError(f"The system did not become ready: see {self.address}healthz")
             time.sleep(0.1)
@@ -130,13 +132,18 @@ class Supervisor:
                 _keep_private_servers_running()
                 servers_due_s = time.monotonic() + _SERVER_CHECK_S
             for name, process in self._processes.items():
-                if process.poll() is not None:
+                if not process.is_running():
                     self._restart_when_due(name, process)
 
-    def _restart_when_due(self, name: str, process: subprocess.Popen) -> None:
+    def _require_none_stopped(self) -> None:
+        for name, process in self._processes.items():
+            if not process.is_running():
+                raise ServiceError(f"The {name} stopped while starting; its message is above.")
+
+    def _restart_when_due(self, name: str, process: Fork) -> None:
         restarts = self._restarts[name]
         if restarts.due_s is None:
-            _end_group(process)
+            process.kill_with_its_children()
             if wait_s := restarts.note_death(time.monotonic()):
                 _logger.warning("The %s keeps stopping, and will be restarted in %.0f s", name, wait_s)
             else:
@@ -145,25 +152,7 @@ class Supervisor:
             self._spawn(name)
 
     def _spawn(self, name: str) -> None:
-        # -P keeps the current folder off the import path; the project's own is put on it instead.
-        import_path = [str(Path(__file__).parents[1]), *filter(None, [os.environ.get("PYTHONPATH")])]
-        self._processes[name] = subprocess.Popen(
-            [sys.executable, "-P", "-m", *self._commands[name]],
-            stdin=subprocess.DEVNULL,
-            stdout=sys.stderr,
-            cwd=settings.JRISQ_HOME,
-            env=os.environ
-            | {
-                "PYTHONPATH": os.pathsep.join(import_path),
-                "JRISQ_HOME": str(settings.JRISQ_HOME),
-                "JRISQ_SITE_URL": os.environ.get("JRISQ_SITE_URL") or self.address,
-                "CELERY_SKIP_CHECKS": "1",
-                "PYTHONWARNINGS": "ignore:You're running the worker with superuser",
-            },
-            pass_fds=[self._listener.fileno()] if name == "web server" else [],
-            start_new_session=True,
-            preexec_fn=_die_with_parent if sys.platform == "linux" else None,
-        )
+        self._processes[name] = self._forker.start(self._commands[name], listens=name == "web server")
 
     def _is_ready(self) -> bool:
         connection = HTTPConnection(_LOOPBACK, self._port, timeout=5)
@@ -194,14 +183,3 @@ def _allow_connections() -> int:
     if 0 <= soft < wanted:
         resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
     return wanted * 3 // 4
-
-
-def _die_with_parent() -> None:
-    """So that `kill -9` of the supervisor leaves nothing holding the port."""
-    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
-
-
-def _end_group(process: subprocess.Popen) -> None:
-    with suppress(ProcessLookupError, PermissionError):
-        os.killpg(process.pid, signal.SIGKILL)
-    process.wait()

@@ -12,10 +12,10 @@ application = get_wsgi_application()
 def _warm_up() -> None:
     """Does before the first request what would otherwise delay it."""
     from frontend.warm_up import warm_up_pages
-    from hazard.events.reports.publishing import warm_up
     from hazard.inventory.datasets import current_dataset
     from hazard.inventory.gazetteer import gazetteer_of
 
+    from ._warming import warm_up_reports_once
     from .celery import app
 
     reverse("healthz")  # imports every view
@@ -23,7 +23,7 @@ def _warm_up() -> None:
     # Celery builds each of these on first use. None of them connects.
     _ = app.backend, app.events, app.amqp.router, app.connection_for_write().get_transport_cls()
     gazetteer_of(current_dataset())
-    warm_up()
+    warm_up_reports_once()
     warm_up_pages()
     connections.close_all()  # forked processes must not share one
     gc.freeze()  # or a collection in mid-request would walk, and so copy, all that they inherit

@@ -50,7 +50,7 @@ def test_a_survey_worker_that_is_started_by_hand_serves_the_tanks_too(copy_datab
     command = [*celery, "--app=jrisq.celery", "worker", "--queues=surveys", "--pool=solo", "--without-mingle"]
     with subprocess.Popen(command, **options) as worker, psycopg.connect(url, autocommit=True) as database:
         try:
-            call = [*celery, "--app=jrisq._scheduler", "call", "hazard.tanks.tasks.sweep"]
+            call = [*celery, "--app=jrisq.celery", "call", "hazard.tanks.tasks.sweep"]
             subprocess.run(call, check=True, **options)
             served = wait_for(lambda: database.execute("SELECT queue FROM events_heartbeat").fetchall())
             assert served == [("tanks",)]
