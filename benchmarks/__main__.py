@@ -1,7 +1,7 @@
 """Usage: .venv/bin/python -m benchmarks [PART...]
 
 The parts are computation, latency, push, pages, gis, mail, surveys, loading, gas, tanks, crowd, faults,
-facilities, scenarios, addresses and scale.
+facilities, scenarios, addresses, startup and scale.
 """
 
 import os
@@ -20,7 +20,7 @@ from tests.running import REFERENCE_DATA, Installation
 # The last three leave the installation changed: no stations, a gas network, and ten times the data.
 _PARTS = [
     "computation", "pages", "gis", "mail", "push", "surveys", "crowd", "faults", "loading", "tanks",
-    "facilities", "scenarios", "addresses", "latency", "gas", "scale",
+    "facilities", "scenarios", "addresses", "startup", "latency", "gas", "scale",
 ]  # fmt: skip
 _TELEGRAM = REFERENCE_DATA / "telegrams/samples/32-39_11_05_240613_VXSE53.xml"
 _STATION_LISTS = [REFERENCE_DATA / "stations" / name for name in ("jma_stations.csv", "code_p.dat")]

@@ -7,6 +7,7 @@ from django.template.loader import get_template
 
 from hazard.inventory.addresses import UnknownPlaceError, locate
 from hazard.inventory.datasets import current_dataset
+from hazard.inventory.gazetteer import gazetteer_of
 from hazard.inventory.grid import grid_of
 from hazard.inventory.methods import as_method, export_enabled_methods
 from hazard.inventory.places import areas_by_code
@@ -19,6 +20,7 @@ from ._views.images import gzipped_regions
 
 def warm_up_pages() -> None:
     areas_by_code()
+    gazetteer_of(current_dataset()).warm_up()
     grid_of(current_dataset()).cells.index_across(np.zeros(1, int), np.zeros(1, int))
     grid_of(current_dataset()).ground.detail_on(Cells.from_sorted(np.zeros(1, int), np.zeros(1, int)))
     gzipped_regions(current_dataset(), "prefectures")

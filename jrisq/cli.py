@@ -5,13 +5,14 @@ import os
 import signal
 import sys
 from contextlib import ExitStack
-from importlib.metadata import version
 from typing import Any
 
+from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import OperationalError
 
+from . import _quick_start
 from ._env_file import load_env_file
 from .home import home_folder
 from .services.selection import private_servers
@@ -66,6 +67,8 @@ def main() -> None:
         print(_USAGE)
         return
     if arguments in (["--version"], ["version"]):
+        from importlib.metadata import version  # slow to import
+
         print(f"jrisq {version('jrisq')}")
         return
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "jrisq.settings")
@@ -94,13 +97,14 @@ def _run(arguments: list[str]) -> None:
     needs_servers = arguments[0] not in _WITHOUT_SERVERS and not {"-h", "--help"} & set(arguments)
     servers = private_servers(home_folder()) if needs_servers else []
     require_system_packages(servers)
+    if needs_servers and _quick_start.is_for(arguments):
+        _quick_start.run(arguments, servers)
+        return
     with ExitStack() as stack:
         for server in servers:
             stack.enter_context(server.in_use())
         if arguments[0] in _IN_THE_BACKGROUND:
             os.nice(10)  # only now, or the private servers would inherit it
-        from django.conf import settings
-
         settings.INSTALLED_APPS  # noqa: B018  (Django would hide a bad setting behind "unknown command")
         execute_from_command_line(["jrisq", *arguments])
 

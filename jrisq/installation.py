@@ -21,12 +21,12 @@ from hazard.tanks.models import Zone
 from surveys.models import QuestionnaireVersion
 from surveys.questions import load_starter_questions
 
+from ._readiness import INSTALLATION_LOCK
 from .home import stored_secret
 
 ADMIN_NAME = "admin"
 
 _MIYAGI = "04"
-_LOCK = "hashtextextended('jrisq installation', 0)"
 
 
 def prepare_database() -> None:
@@ -35,6 +35,7 @@ def prepare_database() -> None:
         executor = MigrationExecutor(connection)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
             call_command("migrate", verbosity=0, interactive=False)
+        # `_readiness` looks for the same rows.
         if not Dataset.objects.exists():
             load_starter_data()
         if not FragilityMethod.objects.filter(leads=True).exists():
@@ -52,9 +53,11 @@ def prepare_database() -> None:
 @contextmanager
 def installation_lock() -> Iterator[None]:
     with connection.cursor() as cursor:
-        cursor.execute(f"SELECT pg_advisory_lock({_LOCK})")  # a command that fails releases it by ending
+        cursor.execute(
+            f"SELECT pg_advisory_lock({INSTALLATION_LOCK})"
+        )  # one that fails releases it by ending
         yield
-        cursor.execute(f"SELECT pg_advisory_unlock({_LOCK})")
+        cursor.execute(f"SELECT pg_advisory_unlock({INSTALLATION_LOCK})")
 
 
 def admin_password() -> str | None:

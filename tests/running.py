@@ -13,6 +13,11 @@ import urllib.request
 from contextlib import contextmanager
 from pathlib import Path
 
+from django.conf import settings
+from django.db import connection
+
+from jrisq.services.postgres import Postgres
+
 CHECKOUT = Path(__file__).parents[1]
 REFERENCE_DATA = Path(os.environ.get("JRISQ_REFERENCE_DATA") or CHECKOUT.parent / "shared" / "data")
 
@@ -43,6 +48,16 @@ def processes_of(home):
         except OSError:
             continue
     return found
+
+
+def run_here(*arguments, program="from jrisq.cli import main; main()", **environment):
+    """`jrisq` as a process, on what is committed in this test's database."""
+    database = Postgres(settings.JRISQ_HOME).url().removesuffix("jrisq") + connection.settings_dict["NAME"]
+    return subprocess.run(
+        [sys.executable, "-c", program, *map(str, arguments)],
+        env=Installation(settings.JRISQ_HOME, DATABASE_URL=database, **environment).environment,
+        cwd=CHECKOUT, capture_output=True, text=True, timeout=300,
+    )  # fmt: skip
 
 
 class Installation:

@@ -1,11 +1,16 @@
 """Finds a place from a JMA-style station name, such as 輪島市門前町走出 or 札幌中央区北２条."""
 
+import json
 import re
 import sys
 from bisect import bisect_left
 from collections import defaultdict
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import NamedTuple
+
+from django.db.models import F, FloatField, Func, TextField
+from django.db.models.functions import Cast
 
 from hazard.formats.names import station_key, town_key
 
@@ -22,13 +27,29 @@ class Place(NamedTuple):
     is_town: bool  # False when only the municipality or ward was found
 
 
-class _Entry(NamedTuple):
+@dataclass
+class _Entry:
     code: str
     municipality: str
     stem: str  # what station names call it: the ward alone, or the municipality
     centre: tuple[float, float]
-    towns: dict[str, list[float]]
-    town_names: list[str]  # sorted
+    towns_json: str  # read when first needed, since one telegram names a part of the country
+
+    @cached_property
+    def towns(self) -> dict[str, str]:
+        """Each name with the text of its position. Reading all the numbers would take three times as long."""
+        if "\\" in self.towns_json:  # a name has an escape, which may be of a quotation mark
+            return {name: str(position) for name, position in json.loads(self.towns_json).items()}
+        pieces = self.towns_json.split('"')
+        return dict(zip(pieces[1::2], pieces[2::2], strict=True))
+
+    def position_of(self, town: str) -> tuple[float, float]:
+        lat, lon = self.towns[town].strip(":[], }").split(",")
+        return float(lat), float(lon)
+
+    @cached_property
+    def town_names(self) -> list[str]:
+        return sorted(self.towns)
 
 
 class Gazetteer:
@@ -36,19 +57,26 @@ class Gazetteer:
         self._by_code: dict[str, _Entry] = {}
         self._by_start: dict[str, list[_Entry]] = defaultdict(list)
         prefectures = dict(Prefecture.objects.values_list("code", "name"))
-        for locality in sorted(
-            Locality.objects.all(), key=lambda each: (each.pk != each.municipality_id, each.pk)
-        ):
+        localities = Locality.objects.annotate(
+            lat=Func(F("centre"), function="ST_Y", output_field=FloatField()),
+            lon=Func(F("centre"), function="ST_X", output_field=FloatField()),
+            towns_json=Cast("towns", TextField()),
+        ).values_list("code", "municipality_id", "name", "lat", "lon", "towns_json", named=True)
+        for locality in sorted(localities, key=lambda each: (each.code != each.municipality_id, each.code)):
             name, city = station_key(locality.name), locality.municipality_id
             stem = name if locality.code == city else name.removeprefix(self._by_code[city].stem)
-            centre = locality.centre.y, locality.centre.x
-            entry = _Entry(locality.code, city, stem, centre, locality.towns, sorted(locality.towns))
+            entry = _Entry(locality.code, city, stem, (locality.lat, locality.lon), locality.towns_json)
             self._by_code[locality.code] = entry
             # JMA drops 市 before a ward, and puts the prefecture before a name that is not unique.
             prefecture = prefectures[city[:2]]
             for spelling in {name, re.sub("市(?=.+区$)", "", name)}:
                 for prefix in ("", prefecture, prefecture[:-1]):
                     self._by_start[prefix + spelling].append(entry)
+
+    def warm_up(self) -> None:
+        """Reads every town now, so that a server's first telegram does not wait for it."""
+        for entry in self._by_code.values():
+            _ = entry.town_names
 
     def centre_of(self, city_code: str) -> tuple[float, float] | None:
         entry = self._by_code.get(city_code)
@@ -81,9 +109,9 @@ class Gazetteer:
         ]
         inner = town_key(re.sub("^.+?[市町村]", "", name))
         for town in (town_key(name), inner, inner + "町"):
-            matches = [city.towns[town] for city in cities if town in city.towns]
+            matches = [city.position_of(town) for city in cities if town in city.towns]
             if len(matches) == 1:
-                return Place(matches[0][0], matches[0][1], is_town=True)
+                return Place(*matches[0], is_town=True)
         return None
 
     def _entry_named(self, name: str, prefecture: str) -> _Entry | None:
@@ -122,12 +150,12 @@ def _closest_name(town: str, area: _Entry) -> tuple[float, float] | None:
     for length in range(len(town), 0, -1):
         start = town[:length]
         if start in towns and (length > 1 or len(town) <= 2):
-            return towns[start][0], towns[start][1]
+            return area.position_of(start)
         if length >= _SHORTEST_SHARED_START:
             matches = names[bisect_left(names, start) : bisect_left(names, start + _LAST_CHARACTER)]
             if not matches and length == len(town):
                 matches = [name for name in names if name.endswith(town)]
             if matches:
-                lats, lons = zip(*(towns[name] for name in matches), strict=True)
+                lats, lons = zip(*map(area.position_of, matches), strict=True)
                 return round(sum(lats) / len(lats), 4), round(sum(lons) / len(lons), 4)
     return None

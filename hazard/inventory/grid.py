@@ -6,7 +6,7 @@ import os
 import shutil
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -26,7 +26,7 @@ from .models import Dataset
 FALLBACK_AVS30_M_S = 400.0  # the reference ground of J-SHIS's amplification map
 
 _logger = logging.getLogger(__name__)
-_CACHE_FORMAT = 2
+_CACHE_FORMAT = 3
 _GRIDS_KEPT = 4  # on disk, where each takes 350 MB
 _OFFSHORE_CELLS = 12  # about 3 km: boundaries are simplified, and station positions are rounded
 
@@ -57,6 +57,8 @@ class Grid:
     building_total: NDArray
     ward: NDArray = field(default_factory=lambda: np.zeros(0, np.uint16))  # a JIS code as a number, or 0
     parts: NDArray = field(default_factory=lambda: np.zeros((0, 0), np.uint16))  # see provenance.py
+    ground_detail: NDArray = field(default_factory=lambda: np.zeros(0, np.float32))  # see `Ground.arrays`
+    ground_broad: NDArray = field(default_factory=lambda: np.zeros((0, 0), np.float32))
 
     @property
     def cells(self) -> mesh.Cells:
@@ -75,6 +77,8 @@ class Grid:
 
     @cached_property
     def ground(self) -> Ground:
+        if self.ground_detail.size:
+            return Ground.from_arrays(self.cells, self.ground_detail, self.ground_broad)
         return Ground(self.cells, self.amplification)
 
     def people(self, population: str) -> NDArray:
@@ -181,7 +185,7 @@ def _derive(table: CellTable) -> Grid:
     run_starts = np.append(0, np.flatnonzero(np.diff(municipality)) + 1)
     codes, run_municipalities = np.unique(municipality[run_starts], return_inverse=True)
     avs30_m_s = np.where(table.arrays["avs30_m_s"] > 0, table.arrays["avs30_m_s"], np.float32(np.nan))
-    return Grid(
+    grid = Grid(
         rows=table.cells.rows,
         row_starts=table.cells.starts,
         cols=table.cells.cols,
@@ -197,3 +201,5 @@ def _derive(table: CellTable) -> Grid:
         ward=table.arrays["ward"],
         parts=table.arrays["parts"],
     )
+    detail, broad = grid.ground.arrays
+    return replace(grid, ground_detail=detail, ground_broad=broad)

@@ -2,9 +2,6 @@
 
 import logging
 
-from celery import signature
-from kombu.exceptions import OperationalError
-
 _logger = logging.getLogger(__name__)
 
 
@@ -15,6 +12,10 @@ def try_to_queue(
 
     If not, a task with a description in `logged_as` leaves a warning.
     """
+    # Late, for the commands that queue nothing. Every other process has imported Celery as it started.
+    from celery import signature
+    from kombu.exceptions import OperationalError
+
     try:
         signature(task_name).apply_async(arguments, expires=lifetime_s)
     except OperationalError as error:

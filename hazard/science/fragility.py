@@ -5,7 +5,6 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import ndtr
 
 from . import scatter
 from .fujimoto_midorikawa import intensity_from_pgv, pgv_from_intensity
@@ -44,6 +43,8 @@ class Curve:
 
     def exceedance(self, pgv_cm_s: ArrayLike) -> tuple[NDArray, NDArray]:
         """The rates of destroyed and of damaged buildings, as published: with no cut-off."""
+        from scipy.special import ndtr  # late: the database's models import this module for its names
+
         argument = np.log(pgv_cm_s) if self.measure == "pgv" else intensity_from_pgv(pgv_cm_s)
         return (
             ndtr((argument - self.destroyed_lambda) / self.destroyed_zeta),

@@ -68,6 +68,18 @@ class Ground:
         _average_at_nodes(*_lines_of(cells), self._detail, self._broad)
         _take_away_nodes(*_lines_of(cells), self._detail, self._broad)
 
+    @classmethod
+    def from_arrays(cls, cells: mesh.Cells, detail: NDArray, broad: NDArray) -> "Ground":
+        """The ground whose `arrays` these are, without working them out again."""
+        ground = cls.__new__(cls)
+        ground._cells, ground._detail, ground._broad = cells, detail, broad
+        return ground
+
+    @property
+    def arrays(self) -> tuple[NDArray, NDArray]:
+        """The detail by cell and the broad ground by node, for a cache."""
+        return self._detail, self._broad
+
     def detail_at(self, cells: NDArray) -> NDArray:
         """By the cells' positions in the mesh."""
         return self._detail[cells].astype(float)

@@ -2,14 +2,14 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import expm
 
 
 def relative_velocity_cm_s(
     acceleration_gal: NDArray, rate_hz: float, period_s: float, damping: float
 ) -> NDArray:
     """From rest, along the last axis. It is exact where the acceleration is linear between samples."""
-    from scipy.signal import lfilter  # late: it takes longer to import than a report takes
+    from scipy.linalg import expm
+    from scipy.signal import lfilter  # late: they take longer to import than a report takes
 
     omega = 2 * np.pi / period_s
     # The state is displacement, velocity, the ground's acceleration, and its rise over one sample.

@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import gaussian_filter
 
 # Percentages of Japan's buildings in GEM's exposure model, in the order of `BUILDING_CLASSES`.
 _BUILDING_PERCENTAGES = np.array([33, 47, 3.4, 7.7, 1.9, 6.5])
@@ -26,6 +25,8 @@ def blur_onto_cells(
     point_rows: NDArray, point_cols: NDArray, weights: NDArray, rows: NDArray, cols: NDArray, sigma_cells: int
 ) -> NDArray:
     """Weighted points under a Gaussian blur, read at the given cells. It works a tile at a time."""
+    from scipy.ndimage import gaussian_filter  # late: only the loading of data needs it
+
     margin = _KERNEL_SIGMAS * sigma_cells
     side = _TILE_CELLS + 2 * margin
     tiles = (rows // _TILE_CELLS * 256 + cols // _TILE_CELLS).astype(np.uint16)

@@ -6,8 +6,6 @@ from typing import Any, TypeVar
 
 from django.core.management import BaseCommand, CommandError, CommandParser
 
-from hazard.events.intake.ingestion import NothingUsableError, require_usable_rows
-from hazard.events.readings.placement import place_readings
 from hazard.formats import shaped_rows
 from hazard.formats.catalogue import messages_of
 from hazard.formats.messages import read_message
@@ -15,7 +13,7 @@ from hazard.formats.records import FormatError, Message, Rejection
 from hazard.formats.station_lists import CATALOGUE_PREFIX, ListedStation, read_station_list
 from hazard.formats.text import MAX_BYTES
 
-from ..installation import prepare_database
+from .._readiness import is_prepared
 from ._catalogue_files import catalogue_text, choose_earthquake
 from ._waveform_files import (
     Describe,
@@ -91,10 +89,14 @@ class ObservationsCommand(Command):
         if options.get("at") and not any(map(_is_from_a_catalogue, (message for _, message in messages))):
             raise CommandError("--at chooses an earthquake in JMA's yearly catalogue, and no file is one")
         self.extra_stations = stations = self.read_station_lists(options["stations"])
-        prepare_database()
+        ensure_prepared()
         return [self._placed(path, message, stations) for path, message in messages]
 
     def _placed(self, path: Path, message: Message, stations: Sequence[ListedStation]) -> Message:
+        # Late, since every command imports this module and `datasets` runs without the events' app.
+        from hazard.events.intake.ingestion import NothingUsableError, require_usable_rows
+        from hazard.events.readings.placement import place_readings
+
         placed = place_readings(message, stations)
         if _is_from_a_catalogue(message) and not placed.readings:
             raise CommandError(
@@ -128,6 +130,14 @@ class ObservationsCommand(Command):
 
 def _is_from_a_catalogue(message: Message) -> bool:
     return any(reading.station.startswith(CATALOGUE_PREFIX) for reading in message.readings)
+
+
+def ensure_prepared() -> None:
+    """As `prepare_database`, but it imports every app only if there is something to do."""
+    if not is_prepared():
+        from ..installation import prepare_database
+
+        prepare_database()
 
 
 def files_in(paths: Iterable[Path]) -> Iterator[Path]:

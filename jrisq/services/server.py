@@ -16,7 +16,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
-_START_TIMEOUT_S, _STOP_TIMEOUT_S, _POLL_S = 120, 60, 0.02
+_START_TIMEOUT_S, _STOP_TIMEOUT_S, _POLL_S = 120, 60, 0.01
 _LOG_BYTES = 20_000_000
 
 
@@ -52,12 +52,21 @@ class Server(ABC):
     @contextmanager
     def in_use(self) -> Iterator[None]:
         """Starts the server unless it runs. The last command to leave stops it."""
+        with self.starting():
+            self.ensure_running()
+            yield
+
+    @contextmanager
+    def starting(self) -> Iterator[None]:
+        """As `in_use`, for a caller that has other things to do before it waits with `ensure_running`."""
         self.log_path.parent.mkdir(exist_ok=True)
         with self._lock_file("users") as users:
             with self._controlled():
                 fcntl.flock(users, fcntl.LOCK_SH)
             try:
-                self.ensure_running()
+                with self._controlled():
+                    if self._is_free("running"):
+                        self._process = self._start()
                 yield
             finally:
                 with self._controlled():

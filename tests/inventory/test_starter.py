@@ -96,7 +96,7 @@ def test_a_cell_with_no_avs30_is_amplified_as_400_m_s(small):
 @pytest.mark.parametrize("damage", [shutil.rmtree, lambda folder: (folder / "cols.npy").write_bytes(b"")])
 def test_a_lost_cache_is_rebuilt(small, settings, damage):
     grid_of.__wrapped__(small[0])
-    damage(settings.JRISQ_HOME / "cache" / f"grid-2-{small[0].uuid}")
+    damage(settings.JRISQ_HOME / "cache" / f"grid-3-{small[0].uuid}")
     assert grid_of.__wrapped__(small[0]).cols.tolist() == small[1].cols.tolist()
 
 

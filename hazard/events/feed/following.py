@@ -99,5 +99,5 @@ def _round(source: Source) -> float:
 
 def _keep_warm() -> float:
     """So that the first telegram after a start or a load does not wait for the place names."""
-    gazetteer_of(current_dataset())
+    gazetteer_of(current_dataset()).warm_up()
     return _WARM_EVERY_S

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.optimize import least_squares
 
 from ..fragility import BUILDING_CLASSES, Method
 from ._draws import LossError, offset_of
@@ -127,6 +126,8 @@ class _Pooled:
 
 
 def _fit(base: Method, pooled: _Pooled, left_out: frozenset[int]) -> tuple[Shifts, Rates]:
+    from scipy.optimize import least_squares  # late: it is slow to import, and no report needs it
+
     settled = {name: prior.middle for name, prior in _PRIORS.items()}
 
     def misfits(values: NDArray, losses: Sequence[str], names: Sequence[str]) -> NDArray:

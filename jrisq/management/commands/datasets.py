@@ -4,7 +4,6 @@ from hazard.formats.records import JST
 from hazard.inventory.datasets import current_dataset, lineage
 from hazard.inventory.models import Dataset
 
-from ...installation import prepare_database
 from .. import base
 
 _FILES_NAMED = 3
@@ -14,7 +13,7 @@ class Command(base.Command):
     help = "Lists the versions of the dataset."
 
     def handle(self, *args: Any, **options: Any) -> None:
-        prepare_database()
+        base.ensure_prepared()
         line = lineage(current_dataset())
         self.stdout.write(f"{'Version':<9}{'Made (JST)':<18}{'State':<13}Files")
         for dataset in Dataset.objects.order_by("pk"):

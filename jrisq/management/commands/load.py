@@ -6,7 +6,7 @@ from django.core.management import CommandError, CommandParser
 from hazard.inventory.loading import KINDS
 from hazard.inventory.models import Provenance
 
-from .._facilities import load_facilities
+from .._facility_lists import load_facilities
 from .._faults import load_faults
 from .._gas.loading import GAS_KINDS, load_gas
 from .._loading import LoadingCommand
