@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
 
-from django.db import ProgrammingError, connection
+from django.db import ProgrammingError, connection, transaction
 
 INSTALLATION_LOCK = "hashtextextended('jrisq installation', 0)"
 
@@ -24,12 +24,16 @@ def is_prepared() -> bool:
     """Whether `prepare_database` has nothing to do. It waits for a command that is preparing or restoring."""
     has_starter_rows = " AND ".join(f"EXISTS (SELECT FROM {rows})" for rows in _STARTER_ROWS)
     with connection.cursor() as cursor:
-        cursor.execute(f"SELECT pg_advisory_xact_lock({INSTALLATION_LOCK})")
+        cursor.execute(
+            f"SELECT pg_advisory_lock({INSTALLATION_LOCK}), pg_advisory_unlock({INSTALLATION_LOCK})"
+        )
         try:
-            cursor.execute(f"SELECT app, name FROM django_migrations WHERE {has_starter_rows}")
+            with transaction.atomic():
+                cursor.execute(f"SELECT app, name FROM django_migrations WHERE {has_starter_rows}")
+                applied = set(cursor.fetchall())
         except ProgrammingError:  # a table or a column is yet to be made
             return False
-        return set(cursor.fetchall()).issuperset(_shipped_migrations())
+    return applied.issuperset(_shipped_migrations())
 
 
 def _shipped_migrations() -> Iterator[tuple[str, str]]:

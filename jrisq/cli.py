@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import signal
 import sys
 from contextlib import ExitStack
@@ -14,6 +15,7 @@ from django.db import OperationalError
 
 from . import _quick_start
 from ._env_file import load_env_file
+from ._terminal import follow_locale, say, translate_argparse
 from .home import home_folder
 from .services.selection import private_servers
 from .services.server import ServiceError
@@ -63,8 +65,10 @@ _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 def main() -> None:
     arguments = sys.argv[1:]
+    follow_locale()
+    translate_argparse()
     if arguments in ([], ["-h"], ["--help"]):
-        print(_USAGE)
+        print(_usage())
         return
     if arguments in (["--version"], ["version"]):
         from importlib.metadata import version  # slow to import
@@ -87,9 +91,14 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
     except OperationalError as error:
-        sys.exit(f"jrisq: the database does not answer: {error}")
+        sys.exit("jrisq: " + say(f"the database does not answer: {error}"))
     except (ServiceError, ImproperlyConfigured, OSError) as error:
-        sys.exit(f"jrisq: {error}")
+        sys.exit(f"jrisq: {say(str(error))}")
+
+
+def _usage() -> str:
+    """What follows a command's name is a phrase of its own."""
+    return re.sub(r"(?m)^(  \w+ +|)(.+)", lambda line: line[1] + say(line[2]), _USAGE)
 
 
 def _run(arguments: list[str]) -> None:

@@ -22,6 +22,7 @@ from surveys.models import QuestionnaireVersion
 from surveys.questions import load_starter_questions
 
 from ._readiness import INSTALLATION_LOCK
+from ._terminal import say
 from .home import stored_secret
 
 ADMIN_NAME = "admin"
@@ -37,7 +38,7 @@ def prepare_database() -> None:
             call_command("migrate", verbosity=0, interactive=False)
         # `_readiness` looks for the same rows.
         if not Dataset.objects.exists():
-            load_starter_data()
+            load_starter_data(say("Loading the starter data"))
         if not FragilityMethod.objects.filter(leads=True).exists():
             load_shipped_fit()
         if not TownList.objects.exists():

@@ -68,7 +68,9 @@ class Installation:
             for k, v in os.environ.items()
             if not re.match("DJANGO_|DATABASE_URL|CELERY_|JRISQ_(SMTP|SITE)", k)
         }
-        self.environment = inherited | {"JRISQ_HOME": str(self.home), "TZ": "UTC"} | environment
+        self.environment = (
+            inherited | {"JRISQ_HOME": str(self.home), "TZ": "UTC", "LANGUAGE": "en"} | environment
+        )
 
     def start(self, *arguments, **options):
         command = [sys.executable, str(CHECKOUT / "manage.py"), *map(str, arguments)]

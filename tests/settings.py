@@ -31,6 +31,7 @@ if "JRISQ_TEST_HOME" not in os.environ:  # parallel test processes inherit it
     os.environ["JRISQ_TEST_HOME"] = tempfile.mkdtemp(prefix="jrisq-tests-")
     atexit.register(shutil.rmtree, os.environ["JRISQ_TEST_HOME"], ignore_errors=True)
 os.environ["JRISQ_HOME"] = os.environ["JRISQ_TEST_HOME"]
+os.environ["LANGUAGE"] = "en"  # for the commands that the tests start, whatever the developer reads
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the `jrisq` command does
 
 from jrisq.settings import *  # noqa: E402, F403

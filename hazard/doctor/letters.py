@@ -27,7 +27,9 @@ def verdict(examination: Examination) -> str:
 
 def finding_lines(examination: Examination) -> Iterator[str]:
     for finding in examination.findings:
-        yield f"{level_name(finding.level):<9}{finding.text}"
+        name = level_name(finding.level)
+        wide_count = sum(not character.isascii() for character in name)  # each takes two columns
+        yield f"{name:<{9 - wide_count}}{finding.text}"
         if finding.mend:
             yield f"{'':<9}{finding.mend}"
     yield ""

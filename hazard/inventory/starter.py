@@ -45,9 +45,9 @@ class _Town(NamedTuple):
     lon: float
 
 
-def load_starter_data() -> Dataset:
+def load_starter_data(label: str = "Loading the starter data") -> Dataset:
     """Makes the first dataset in one transaction, with a progress bar on standard error."""
-    bar_format = "Loading the starter data {percentage:3.0f}%|{bar:30}| {elapsed}"
+    bar_format = label + " {percentage:3.0f}%|{bar:30}| {elapsed}"
     with tqdm(total=100, bar_format=bar_format, mininterval=0.5) as bar, transaction.atomic():
         dataset = Dataset.objects.create(name="Starter data", is_current=True)
         for percent in _load(dataset):

@@ -18,4 +18,7 @@ class ActionCommand(base.Command):
             raise CommandError(error) from None
 
     def _print(self, document: Any, lines: Iterable[str]) -> None:
-        self.stdout.write(json.dumps(document, ensure_ascii=False) if self._as_json else "\n".join(lines))
+        if self._as_json:
+            self.stdout.write(json.dumps(document, ensure_ascii=False))
+        else:
+            self.say_lines(lines)

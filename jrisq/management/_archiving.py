@@ -16,6 +16,7 @@ from hazard.formats.station_lists import ListedStation
 from hazard.formats.text import decode
 from hazard.science import scale
 
+from .._terminal import say
 from .base import read_file
 
 DEFAULT_CLASS = "5-"
@@ -84,7 +85,9 @@ def archive_file(
     for fault in file.faults:
         warn(f"{file.name}: an earthquake is left out: {fault}")
     strong = [each for each in file.earthquakes if catalogue.has_reached(each, class_name)]
-    for earthquake in tqdm(strong, f"Archiving {file.name}", unit="earthquake", leave=False, disable=None):
+    for earthquake in tqdm(
+        strong, say(f"Archiving {file.name}"), unit="earthquake", leave=False, disable=None
+    ):
         try:
             if dry_run:
                 is_new = not is_archived(earthquake.hypocentre)

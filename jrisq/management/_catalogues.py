@@ -140,7 +140,7 @@ def _take(command: LoadingCommand, fetched: _FetchedYears, options: dict[str, An
     else:
         return Result("unchanged", f"nothing is new; {done.archived_before:,} are archived", asdict(done))
     if not options["json"]:
-        command.stdout.write(f"catalogues: {result.summary}.")
+        command.say(f"catalogues: {result.summary}.")
     return result
 
 

@@ -11,6 +11,7 @@ from hazard.facilities.sites import Sites
 from hazard.facilities.wording import problem_text, thresholds_note
 from hazard.formats.facilities import MAX_UNPACKED_BYTES, FacilityTable, read_facilities
 
+from .._terminal import word
 from . import base
 
 _PROBLEMS_NAMED, _FACILITIES_LISTED = 20, 30
@@ -27,9 +28,10 @@ def usable_sites(command: base.Command, path: Path, table: FacilityTable) -> Sit
 
 
 def ranking_lines(ranking: Ranking) -> Iterator[str]:
-    yield f"\nFacilities, the worst first. {thresholds_note(DEFAULT_THRESHOLDS, ranking.sites)}"
+    yield f"\n{word('Facilities, the worst first. ')}{thresholds_note(DEFAULT_THRESHOLDS, ranking.sites)}"
     for facility in map(ranking.facility, ranking.order[:_FACILITIES_LISTED]):
-        estimate = f"{facility['level']}, {facility['intensity']}" if facility["level"] else "no estimate"
+        level = facility["level"]
+        estimate = f"{word(level)}, {facility['intensity']}" if level else word("no estimate")
         yield f"{facility['id']} {facility['name']}: {estimate}"
     if (more := len(ranking.sites) - _FACILITIES_LISTED) > 0:
         yield f"and {more:,} more, which --json gives"

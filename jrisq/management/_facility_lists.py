@@ -48,14 +48,14 @@ def load_facilities(command: base.Command, options: dict[str, Any]) -> None:
         outcome["warnings"] = list(map(problem_text, draft.warnings))
         command.stdout.write(json.dumps(outcome, ensure_ascii=False))
         return
-    command.stdout.write(
+    command.say(
         f"{path}: {values.counted(len(sites), 'facilities')} for the list '{name}' "
         f"of the group '{group_name}' ({changes.added:,} new, {changes.removed:,} removed)"
     )
     ways = (f"{count:,} by {way.replace('_', ' ')}" for way, count in placed_by.items())
-    command.stdout.write(f"Placed: {', '.join(ways)}")
+    command.say(f"Placed: {', '.join(ways)}")
     if options["dry_run"]:
-        command.stdout.write("This was a dry run.")
+        command.say("This was a dry run.")
 
 
 def _group_name_for(list_name: str) -> str:

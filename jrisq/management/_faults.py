@@ -32,8 +32,6 @@ def load_faults(command: base.Command, options: dict[str, Any]) -> None:
         )
         return
     for (path, ruptures), outcome in zip(files.items(), outcomes, strict=True):
-        command.stdout.write(
-            f"{path}: {values.counted(len(ruptures), 'sources')} ({outcome['replaced']:,} replaced)"
-        )
+        command.say(f"{path}: {values.counted(len(ruptures), 'sources')} ({outcome['replaced']:,} replaced)")
     if options["dry_run"]:
-        command.stdout.write("This was a dry run.")
+        command.say("This was a dry run.")

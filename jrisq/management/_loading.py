@@ -22,6 +22,7 @@ from hazard.inventory.gazetteer import gazetteer_of
 from hazard.inventory.loading import LoadError, Options, Outcome, file_record, load_files
 from hazard.inventory.provenance import percentage
 
+from .._terminal import Cell, word
 from ..installation import prepare_database
 from . import base
 
@@ -62,8 +63,8 @@ class LoadingCommand(base.Command):
 
     def write_outcome(self, kind: str, outcome: Outcome) -> None:
         if kind == "stations" and outcome.version:
-            self.stdout.write(f"Loaded {outcome.covered_totals['stations'][1]:,} stations.")
-        self.stdout.write("\n".join(_lines(outcome)))
+            self.say(f"Loaded {outcome.covered_totals['stations'][1]:,} stations.")
+        self.say_lines(_lines(outcome))
 
     def _load_stations(self, paths: Sequence[Path], options: Options) -> Outcome:
         stations: dict[str, ListedStation] = {}
@@ -137,7 +138,10 @@ def _lines(outcome: Outcome) -> Iterator[str]:
         share = percentage(outcome.covered_cells / outcome.totals["land_cells"][1])
         where = f"{share} of the land, in {values.counted(outcome.covered_municipalities, 'municipalities')}"
         yield f"Covered: {values.counted(outcome.covered_cells, 'cells')}, {where}"
-    yield f"\n{'':<18}{'Covered':>28}{'Japan':>28}\n{'':<18}" + f"{'before':>14}{'after':>14}" * 2
+    yield (
+        f"\n{'':<18}{word('Covered'):>28}{word('Japan'):>28}\n{'':<18}"
+        + f"{word('before'):>14}{word('after'):>14}" * 2
+    )
     for name, nation in outcome.totals.items():
         yield f"{_label(name):<18}" + "".join(
             f"{n:>14,.0f}" for n in (*outcome.covered_totals[name], *nation)
@@ -151,9 +155,9 @@ def _lines(outcome: Outcome) -> Iterator[str]:
         yield f"\nThis was a dry run. Version {outcome.previous_version} is still in use."
 
 
-def _label(name: str) -> str:
-    return _LABELS.get(name) or name.replace("_", " ").capitalize()
+def _label(name: str) -> Cell:
+    return word(_LABELS.get(name) or name.replace("_", " ").capitalize())
 
 
 def _shares(shares: dict[str, float]) -> str:
-    return ", ".join(f"{percentage(share)} {provenance}" for provenance, share in shares.items())
+    return ", ".join(f"{percentage(share)} {word(provenance)}" for provenance, share in shares.items())

@@ -46,9 +46,9 @@ def write_report(
             document["facilities"] = ranking.facilities()
         command.stdout.write(json.dumps(document, ensure_ascii=False, allow_nan=False))
         return
-    command.stdout.write("\n".join(summary_lines(estimate, kind)))
+    command.say_lines(summary_lines(estimate, kind))
     for point in at_points:
         intensity = "no estimate" if point["intensity"] is None else point["intensity"]
-        command.stdout.write(f"At {point['lat']}, {point['lon']}: {intensity}")
+        command.say(f"At {point['lat']}, {point['lon']}: {intensity}")
     if ranking:
-        command.stdout.write("\n".join(ranking_lines(ranking)))
+        command.say_lines(ranking_lines(ranking))

@@ -1,10 +1,12 @@
 """What the product's commands share."""
 
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
 from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.management.base import OutputWrapper
 
 from hazard.formats import shaped_rows
 from hazard.formats.catalogue import messages_of
@@ -12,8 +14,10 @@ from hazard.formats.messages import read_message
 from hazard.formats.records import FormatError, Message, Rejection
 from hazard.formats.station_lists import CATALOGUE_PREFIX, ListedStation, read_station_list
 from hazard.formats.text import MAX_BYTES
+from hazard.inventory.models import Dataset
 
 from .._readiness import is_prepared
+from .._terminal import in_terminals_language, is_japanese, say, translate_help
 from ._catalogue_files import catalogue_text, choose_earthquake
 from ._waveform_files import (
     Describe,
@@ -28,8 +32,35 @@ _Content = TypeVar("_Content")
 _MOST_ROWS_NAMED = 20
 
 
+class _Translating(OutputWrapper):
+    """Standard error, which has the warnings and the CommandError."""
+
+    def write(self, msg: str = "", style_func: Any = None, ending: str | None = None) -> None:  # type: ignore[override]
+        super().write(say(msg), style_func, ending)
+
+
 class Command(BaseCommand):
     requires_system_checks: list[str] = []
+
+    def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
+        parser = super().create_parser(prog_name, subcommand, **kwargs)
+        translate_help(parser)
+        return parser
+
+    def run_from_argv(self, argv: list[str]) -> None:
+        self.stderr = _Translating(sys.stderr)
+        self.stderr.style_func = self.style.ERROR
+        super().run_from_argv(argv)
+
+    def say(self, text: str) -> None:
+        """Prints a result for a person. What a program reads goes straight to `stdout`."""
+        self.stdout.write(say(text))
+
+    def say_lines(self, lines: Iterable[str]) -> None:
+        """A generator is run in the terminal's language, so it may use the pages' wording."""
+        with in_terminals_language():
+            text = "\n".join(lines)
+        self.say(text)
 
     def warn(self, text: str) -> None:
         self.stderr.write(text, style_func=str)
@@ -138,6 +169,12 @@ def ensure_prepared() -> None:
         from ..installation import prepare_database
 
         prepare_database()
+
+
+def name_of(dataset: Dataset) -> str:
+    """A dataset's name, in the terminal's language."""
+    with in_terminals_language():
+        return dataset.local_name if is_japanese() else dataset.name
 
 
 def files_in(paths: Iterable[Path]) -> Iterator[Path]:

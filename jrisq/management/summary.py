@@ -1,30 +1,40 @@
 """An estimate as text for a terminal."""
 
 from collections.abc import Iterator
-from datetime import datetime
 
 from hazard.events.estimation.estimates import Estimate
 from hazard.events.report_types import Summary, is_preliminary, is_scenario
 from hazard.events.reports.area_texts import area_groups, area_lines, areas_heading
+from hazard.events.reports.count_texts import about, notation_for
 from hazard.events.reports.documents import worst_hit
 from hazard.events.reports.region_texts import RegionTexts
-from hazard.events.reports.rounding import approximate, damage_text, exposure_range
+from hazard.events.reports.rounding import damage_text, exposure_range, two_digits
 from hazard.events.reports.scenario_texts import scenario_caveats, scenario_facts, scenario_notice
 from hazard.events.reports.tsunami_texts import tsunami_notes
 from hazard.events.reports.wording import (
     alert_line,
     best_estimate_caveats,
     best_estimate_notes,
+    class_label,
     deaths,
+    disclaimer,
     event_title,
     has_jma_data,
     jma_credit,
+    jst,
+    labelled,
     land_share,
+    listed,
     over_8,
     preliminary_notices,
     source_facts,
+    with_aside,
 )
+from hazard.inventory.places import areas_by_code
 from hazard.science import scale
+
+from .._terminal import Cell, is_japanese, say, word
+from .base import name_of
 
 _MUNICIPALITIES_SHOWN = 10
 _AREAS_SHOWN = 30
@@ -51,12 +61,18 @@ def summary_lines(estimate: Estimate, kind: str) -> Iterator[str]:
             yield ""
             yield from best_estimate_caveats(leading)
             yield from best_estimate_notes(estimate.conditions)
-    layers = summary["dataset"]["layers"].items()
-    provenances = (f"{kind} {layer['provenance']} {land_share(layer)}".strip() for kind, layer in layers)
-    yield f"\n{summary['dataset']['name']}: {', '.join(provenances)}"
+    yield f"\n{_provenances(estimate)}"
     if has_jma_data(summary):
         yield jma_credit()
-    yield "These are estimates from independent software, not from NIED or JMA."
+    yield disclaimer()
+
+
+def _provenances(estimate: Estimate) -> str:
+    layers = []
+    for kind, layer in estimate.summary["dataset"]["layers"].items():
+        provenance = f"{word(layer['provenance'])} {land_share(layer)}".strip()
+        layers.append(with_aside(word(kind), provenance) if is_japanese() else f"{kind} {provenance}")
+    return labelled(name_of(estimate.dataset), listed(layers))
 
 
 def _scenario_heading(estimate: Estimate) -> Iterator[str]:
@@ -68,14 +84,15 @@ def _scenario_heading(estimate: Estimate) -> Iterator[str]:
 
 def _heading(summary: Summary) -> Iterator[str]:
     time, source, stations = summary["origin_time"], summary["hypocentre"], summary["stations"]
-    facts = [f"{datetime.fromisoformat(time):%Y-%m-%d %H:%M} JST" if time else "Time unknown"]
+    facts = [jst(time) if time else word("Time unknown")]
     if source:
-        facts.append(source["name_en"] or source["name"])
-        unmeasured = over_8() if source.get("is_over_8") else "magnitude unknown"
+        facts.append(source["name"] if is_japanese() else source["name_en"] or source["name"])
+        unmeasured = over_8() if source.get("is_over_8") else word("magnitude unknown")
         facts.append(unmeasured if source["magnitude"] is None else f"M{source['magnitude']}")
-        facts.append("depth unknown" if source["depth_km"] is None else f"depth {source['depth_km']:g} km")
-    yield ", ".join(filter(None, facts))
-    yield f"Highest observed intensity: class {summary['max_intensity_class']}"
+        depth_km = source["depth_km"]
+        facts.append(word("depth unknown") if depth_km is None else say(f"depth {depth_km:g} km"))
+    yield ("　" if is_japanese() else ", ").join(filter(None, facts))
+    yield f"Highest observed intensity: class {_class(summary['max_intensity_class'])}"
     if groups := area_groups(summary):
         yield areas_heading()
         yield from (f"  {line}" for line in area_lines(groups, _AREAS_SHOWN))
@@ -91,9 +108,17 @@ def _heading(summary: Summary) -> Iterator[str]:
 def _people(summary: Summary) -> Iterator[str]:
     yield f"\nPeople at each class or above ({summary['population']} population)"
     for name in reversed(scale.CLASSES[1:]):
-        people = approximate(summary["exposure"][name])
-        yield f"  {name:<12}{people:>12}   {exposure_range(summary, name)}".rstrip()
-    yield f"  {'no estimate':<12}{approximate(summary['no_estimate']['people']):>12}"
+        people = Cell(about(summary["exposure"][name], "people"))
+        yield f"  {_class(name):<12}{people:>12}   {_people_range(summary, name)}".rstrip()
+    yield f"  {word('no estimate'):<12}{Cell(about(summary['no_estimate']['people'], 'people')):>12}"
+
+
+def _people_range(summary: Summary, class_name: str) -> str:
+    ranges = summary.get("ranges")
+    if not (ranges and exposure_range(summary, class_name)):
+        return ""
+    ends = list(map(two_digits, ranges["exposure"][class_name]))
+    return notation_for(ends, "people").span(ends)
 
 
 def _best_estimate(summary: Summary) -> Iterator[str]:
@@ -108,13 +133,20 @@ def _best_estimate(summary: Summary) -> Iterator[str]:
 
 def _worst_hit(estimate: Estimate) -> Iterator[str]:
     heading, width = ("Dwellings destroyed", 26) if estimate.sums.best else ("Destroyed", 18)
-    yield f"\n{'Worst hit':<32}{'Class':>6}{'People at 5-':>14}{heading:>{width}}"
+    class_width, people_width = 6, 14
+    if is_japanese():  # its figures carry their units
+        class_width, people_width, width = 9, 21, width + 8
+    yield (
+        f"\n{word('Worst hit'):<32}{word('Class'):>{class_width}}"
+        f"{word('People at 5-'):>{people_width}}{word(heading):>{width}}"
+    )
     for row in worst_hit(estimate.sums, _MUNICIPALITIES_SHOWN):
-        highest = scale.class_of(row["max_estimated_intensity"] or 0)
+        highest = _class(scale.class_of(row["max_estimated_intensity"] or 0))
+        name = Cell(areas_by_code()[row["code"]].full_name if is_japanese() else row["name_en"])
         people, destroyed, _partly = RegionTexts(estimate.summary, row, row["code"]).headline
         yield (
-            f"  {row['code']} {row['name_en']:<24}{highest:>6}"
-            f"{people.text:>14}{destroyed.with_range:>{width}}"
+            f"  {row['code']} {name:<24}{highest:>{class_width}}"
+            f"{Cell(people.text):>{people_width}}{Cell(destroyed.with_range):>{width}}"
         )
 
 
@@ -123,13 +155,19 @@ def _by_methods(summary: Summary) -> Iterator[str]:
     yield ""
     if has_best_estimate:
         yield "For comparison, by the published methods, which count buildings of every use"
-    yield f"{'Buildings':<26}{'Destroyed':>12}{'Partly destroyed':>18}"
+    yield f"{word('Buildings'):<26}{word('Destroyed'):>12}{word('Partly destroyed'):>18}"
     for method, damage in summary["damage"].items():
-        destroyed, partly = approximate(damage["destroyed"]), approximate(damage["partly_destroyed"])
+        destroyed = Cell(about(damage["destroyed"], "buildings"))
+        partly = Cell(about(damage["partly_destroyed"], "buildings"))
         yield f"  {method:<24}{destroyed:>12}{partly:>18}"
     if deaths(summary):
-        destroyed, partly = damage_text(summary, "destroyed"), damage_text(summary, "partly_destroyed")
-        yield f"  {'90 % range':<20}{destroyed:>16}{partly:>18}"
+        destroyed = Cell(damage_text(summary, "destroyed"))
+        partly = Cell(damage_text(summary, "partly_destroyed"))
+        yield f"  {word('90 % range'):<20}{destroyed:>16}{partly:>18}"
     if deaths(summary) and not has_best_estimate:
         yield f"\nDeaths from collapse, to an order of magnitude: {deaths(summary)}"
-        yield f"Alert level: {summary['alert_level']}"
+        yield f"Alert level: {word(str(summary['alert_level']))}"
+
+
+def _class(name: str | None) -> Cell:
+    return Cell(class_label(name) if name and is_japanese() else name)

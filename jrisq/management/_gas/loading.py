@@ -38,7 +38,10 @@ def load_gas(command: base.Command, options: dict[str, Any]) -> None:
         *(mesh_lines(outcome["mesh"]) if outcome["mesh"] else ()),
     ]
     lines += ["This was a dry run."] * options["dry_run"]
-    command.stdout.write(json.dumps(outcome, ensure_ascii=False) if options["json"] else "\n".join(lines))
+    if options["json"]:
+        command.stdout.write(json.dumps(outcome, ensure_ascii=False))
+    else:
+        command.say_lines(lines)
 
 
 def mesh_lines(summary: dict[str, Any]) -> Iterator[str]:

@@ -31,4 +31,7 @@ def load_tanks(command: base.Command, options: dict[str, Any]) -> None:
     for warning in loaded.warnings:
         command.warn(warning)
     line = f"{path}: {values.counted(loaded.accepted, kind)}" + "\nThis was a dry run." * options["dry_run"]
-    command.stdout.write(json.dumps(asdict(loaded), ensure_ascii=False) if options["json"] else line)
+    if options["json"]:
+        command.stdout.write(json.dumps(asdict(loaded), ensure_ascii=False))
+    else:
+        command.say(line)

@@ -6,6 +6,8 @@ from typing import Any
 from hazard.tanks import wording
 from hazard.tanks.wording import hundredths
 
+from ..._terminal import Cell, word
+
 _TANKS_LISTED = 30
 
 
@@ -15,11 +17,11 @@ def outcome_lines(outcome: dict[str, Any]) -> Iterator[str]:
         yield f"{wording.earthquake_title(outcome)} · {wording.earthquake_facts(outcome)}"
     else:
         yield "The envelope over each zone's maximum magnitude"
-    yield f"\n{'Site':<20}{'km':>7}{'Peak, gal s':>13}  Worst tank"
+    yield f"\n{word('Site'):<20}{'km':>7}{word('Peak, gal s'):>13}  {word('Worst tank')}"
     for site in outcome["sites"]:
         marks = f" [{wording.caution_labels(site['cautions'])}]" if site["cautions"] else ""
         peak, verdict = wording.spectrum_figure(site["peak_gal_s"]), wording.verdict_label(site["verdict"])
-        yield f"{site['site']:<20}{site['distance_km']:>7,.0f}{peak:>13}  {verdict}{marks}"
+        yield f"{Cell(site['site']):<20}{site['distance_km']:>7,.0f}{Cell(peak):>13}  {verdict}{marks}"
     if tanks := outcome["tanks"]:
         counts = (
             f"{wording.verdict_label(key)}: {count:,}" for key, count in outcome["verdicts"].items() if count
@@ -42,7 +44,7 @@ def record_lines(record: dict[str, Any]) -> Iterator[str]:
     yield f"{record['station']} {record['name']}".strip() + f", {record['time']}"
     yield f"JMA's scale: {level} ({motion['velocity_cm_s']:.1f} cm/s at {motion['period_s']:g} s)"
     yield f"Response at {100 * record['damping']:g} % damping"
-    yield f"{'s':>4}{'Velocity, cm/s':>16}{'Pseudo-velocity':>17}"
+    yield f"{'s':>4}{word('Velocity, cm/s'):>16}{word('Pseudo-velocity'):>17}"
     for period_s, velocity, pseudo in zip(
         record["periods_s"], record["velocity_cm_s"], record["pseudo_velocity_cm_s"], strict=True
     ):

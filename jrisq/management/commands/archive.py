@@ -46,7 +46,7 @@ class Command(base.Command):
                     incomplete.append(path.name)
                 continue
             tally = archive_file(file, class_name, self.warn, stations, dry_run=options["dry_run"])
-            self.stdout.write(f"{file.name}: {tally.described(class_name, dry_run=options['dry_run'])}")
+            self.say(f"{file.name}: {tally.described(class_name, dry_run=options['dry_run'])}")
             if tally.failed:
                 incomplete.append(path.name)
         if incomplete:

@@ -9,6 +9,7 @@ from hazard.formats import values
 from hazard.formats.records import JST
 from hazard.inventory.versions import VersionError
 
+from ..._terminal import word
 from ...installation import prepare_database
 from .._histories import HistoryCommand
 
@@ -61,7 +62,7 @@ class Command(HistoryCommand):
                 "Most stations have no name, so a telegram's are matched by position alone. "
                 "For JMA's, run this again with --stations code_p.dat."
             )
-        self.stdout.write(
+        self.say(
             f"Learned from {values.counted(done.learned, 'earthquakes')}; {done.already_known:,} were known, "
             f"and {done.too_small:,} had too few stations.\nStations with a term: {done.stations:,}.\n"
             + (f"Version {done.version} is in use for new events." if done.version else "Nothing was stored.")
@@ -69,22 +70,22 @@ class Command(HistoryCommand):
 
     def _list(self) -> None:
         self.stdout.write(
-            f"{'Version':<9}{'Made (JST)':<18}{'Earthquakes':>12}{'Stations':>10}  Last learned from"
+            f"{word('Version'):<9}{word('Made (JST)'):<18}{word('Earthquakes'):>12}{word('Stations'):>10}  "
+            + word("Last learned from")
         )
         for each in TermSet.objects.defer("content").order_by("pk"):
+            mark = f" ({word('in use')})" if each.is_current else ""
             made, counts = (
                 each.created_at.astimezone(JST),
                 f"{each.earthquake_count:>12,}{each.station_count:>10,}",
             )
-            self.stdout.write(
-                f"{each.pk:<9}{made:%Y-%m-%d %H:%M}  {counts}  {each.source}{' (in use)' * each.is_current}"
-            )
+            self.stdout.write(f"{each.pk:<9}{made:%Y-%m-%d %H:%M}  {counts}  {each.source}{mark}")
 
     def _roll_back(self, to_version: int | None) -> None:
         try:
             version = roll_back_terms(to_version)
         except VersionError as error:
             raise CommandError(error) from None
-        self.stdout.write(
+        self.say(
             f"Version {version} is in use for new events." if version else "No station terms are in use."
         )

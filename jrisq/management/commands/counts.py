@@ -10,6 +10,7 @@ from hazard.events.reports.wording import event_label
 from hazard.formats import values
 from hazard.formats.text import decode
 
+from ..._terminal import in_terminals_language, word
 from ...installation import prepare_database
 from .. import base
 
@@ -51,11 +52,12 @@ class Command(base.Command):
                 changes = field_counts.enter_counts(event, table.entries, source, options["confirm"])
             except field_counts.UnconfirmedError as error:
                 raise CommandError(f"{path}: nothing was stored.\n{_questions(error.changes)}") from None
-        self.stdout.write(f"Event {event.pk}: {event_label(event)}")
+        with in_terminals_language():
+            self.say(f"Event {event.pk}: {event_label(event)}")
         for change in changes:
-            self.stdout.write(_described(change.entry))
+            self.say(_described(change.entry))
         outcome = "that would change" if options["dry_run"] else "changed"
-        self.stdout.write(f"Municipalities {outcome}: {len(changes):,} of {len(table.entries):,}")
+        self.say(f"Municipalities {outcome}: {len(changes):,} of {len(table.entries):,}")
 
 
 def _source(text: str) -> str:
@@ -82,8 +84,8 @@ def _event(number: int) -> Event:
 
 
 def _described(entry: field_counts.Entry) -> str:
-    bound = "" if entry.is_finished else "at least "
-    counts = ", ".join(f"{key} {bound}{count:,}" for key, count in entry.counts.items())
+    bound = "" if entry.is_finished else word("at least ")
+    counts = ", ".join(f"{word(key)} {bound}{count:,}" for key, count in entry.counts.items())
     return f"{entry.municipality} {entry.name}: {counts}"
 
 

@@ -25,7 +25,7 @@ class Command(serve.Command):
     def _when_ready(self, supervisor: Supervisor) -> None:
         password = admin_password() or "(as you changed it)"
         super()._when_ready(supervisor)
-        self.stdout.write(f"Admin: {supervisor.address}admin/  user: {ADMIN_NAME}  password: {password}")
+        self.say(f"Admin: {supervisor.address}admin/  user: {ADMIN_NAME}  password: {password}")
         self.stdout.flush()
         if not settings.JRISQ_HAS_SMTP:
             add_demo_subscribers()

@@ -5,10 +5,11 @@ from typing import Any
 from django.core.management import CommandParser
 
 from hazard.alerts.relays import RelayError, relay_states
-from hazard.doctor.examination import examine, last_examination
+from hazard.doctor.examination import Examination, examine, last_examination
 from hazard.doctor.findings import Finding
 from hazard.doctor.letters import finding_lines, send_test_alert
 
+from ..._terminal import in_terminals_language, is_japanese, say
 from .. import base
 
 
@@ -21,6 +22,7 @@ class Command(base.Command):
 
     def handle(self, *args: Any, **options: Any) -> None:
         examination = examine()
+        tested = []
         if options["test_alert"] is not None and examination.probed_at:
             names = [relay.name for relay in relay_states()] or [""]
             tested = [_tested(options["test_alert"], name) for name in names]
@@ -34,9 +36,20 @@ class Command(base.Command):
             document = {"would_lose_an_alert": examination.would_lose_an_alert, "findings": findings}
             self.stdout.write(json.dumps(document, ensure_ascii=False))
         else:
-            self.stdout.write("\n".join(finding_lines(examination)))
+            self.say_lines(finding_lines(_reworded(examination, tested)))
         if examination.would_lose_an_alert:
             sys.exit(1)
+
+
+def _reworded(examination: Examination, tested: list[Finding]) -> Examination:
+    """In the terminal's language. The probes were made in English, since what they found is stored."""
+    if not (is_japanese() and examination.probed_at):
+        findings = examination.findings
+    else:
+        with in_terminals_language():
+            findings = tested + last_examination().findings
+    said = [each._replace(text=say(each.text), mend=say(each.mend)) for each in findings]
+    return examination._replace(findings=said)
 
 
 def _tested(address: str, relay: str) -> Finding:

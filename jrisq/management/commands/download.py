@@ -10,6 +10,7 @@ from hazard.formats import values
 from hazard.inventory.loading import Download
 from hazard.runtime.http import DownloadError
 
+from ..._terminal import say, word
 from .._archiving import add_min_intensity
 from .._catalogues import DEFAULT_FIRST_YEAR, chosen_years, download_catalogues
 from .._fetching import distrust, fetch
@@ -57,11 +58,11 @@ class Command(LoadingCommand):
         files = {kind: each.files(prefectures, mirror, years) for kind, each in publications.items()}
         if options["sheet"] and options["kind"] == "all":
             raise CommandError("--sheet is for one kind at a time")
-        say = self.stdout.write if options["terms"] else self.warn
+        tell = self.say if options["terms"] else self.warn
         for kind, publication in publications.items():
-            say(f"{publication.title}\n  Terms: {publication.terms}\n  {publication.terms_url}")
+            tell(f"{publication.title}\n  Terms: {publication.terms}\n  {publication.terms_url}")
             if options["terms"]:
-                say(f"  From: {next(iter(files[kind].values()))}")
+                tell(f"  From: {next(iter(files[kind].values()))}")
         if options["terms"]:
             return
         results = {}
@@ -119,16 +120,16 @@ class Command(LoadingCommand):
         if as_json:
             self.write_json(result.report)
         elif result.status == "unchanged":
-            self.stdout.write(f"{kind}: {result.summary}.")
+            self.say(f"{kind}: {result.summary}.")
 
     def _report_on_all(self, results: dict[str, Result], as_json: bool) -> None:
         if as_json:
             self.write_json({kind: result._asdict() for kind, result in results.items()})
         else:
-            self.stdout.write("\nSummary")
+            self.stdout.write(f"\n{word('Summary')}")
             for kind, result in results.items():
-                summary = result.summary.replace("\n", "\n    ")
-                self.stdout.write(f"  {kind:<16}{result.status:<11}{summary}")
+                summary = say(result.summary).replace("\n", "\n    ")
+                self.stdout.write(f"  {kind:<16}{word(result.status):<11}{summary}")
         if failed := [kind for kind, result in results.items() if result.status == "failed"]:
             raise CommandError(f"{', '.join(failed)} failed. {_ADVICE}")
 

@@ -48,6 +48,4 @@ class Command(OutcomesCommand):
             except OSError as error:
                 raise CommandError(f"{output}: {error.strerror}") from None
         if options["save"]:
-            self.stdout.write(
-                f"\nAdded the method {save_fit(fit).slug}. To use it, let it lead in the admin."
-            )
+            self.say(f"\nAdded the method {save_fit(fit).slug}. To use it, let it lead in the admin.")

@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from hazard.gas.network import Network, current_network, current_sources, genera
 from hazard.inventory.datasets import current_dataset
 from hazard.science.boreholes import log_si_amplification
 
+from ..._terminal import say
 from ...installation import prepare_database
 from .. import base
 from .._actions import ActionCommand
@@ -122,7 +124,7 @@ class Command(ActionCommand, base.ObservationsCommand):
             "is_generated": bool(notes),
         }
         heading = "{lat:g} N {lon:g} E, {period_years} years from {start_year}".format_map(about)
-        self._print(about | curves.document(), [heading, *notes, *text.curve_lines(curves)])
+        self._print(about | curves.document(), chain([heading], notes, text.curve_lines(curves)))
 
     def _risk(self, options: dict[str, Any]) -> None:
         self._network(may_generate=True)
@@ -131,7 +133,9 @@ class Command(ActionCommand, base.ObservationsCommand):
             started = [risk.start_risk_map(options["start"], years) for years in options["years"]]
         for risk_map in started:
             parts = tqdm(
-                risk.missing_parts().filter(risk_map=risk_map), f"{risk_map.period_years} years", disable=None
+                risk.missing_parts().filter(risk_map=risk_map),
+                say(f"{risk_map.period_years} years"),
+                disable=None,
             )
             documents.append(risk_document(risk.make_here(risk_map, parts)))
         self._print(documents, (line for document in documents for line in text.risk_lines(document)))

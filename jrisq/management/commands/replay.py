@@ -9,6 +9,7 @@ from hazard.events.models import Event
 from hazard.events.readings.telegram_rules import is_training
 from hazard.events.reports.publishing import events_awaiting_a_report
 
+from ..._terminal import in_terminals_language, word
 from .._running import require_running_system
 from ..base import ObservationsCommand
 
@@ -32,7 +33,7 @@ class Command(ObservationsCommand):
         kind = "drill" if is_training(messages) else "replay"
         steps = replay_steps(messages)
         receipts = tqdm(
-            play(steps, kind, options["speed"]), "Replaying", len(steps), unit="batch", disable=None
+            play(steps, kind, options["speed"]), word("Replaying"), len(steps), unit="batch", disable=None
         )
         event_ids = {event_id for receipt in receipts for event_id in receipt.event_ids}
         deadline = time.monotonic() + _LAST_REPORT_TIMEOUT_S
@@ -43,8 +44,9 @@ class Command(ObservationsCommand):
             time.sleep(0.1)
         events = Event.objects.filter(pk__in=event_ids).exclude(status=Event.Status.MERGED).order_by("pk")
         for event in events:
-            self.stdout.write(
-                f"{event}: {event.status}, {event.reports.count()} reports, at /events/{event.pk}/"
-            )
+            with in_terminals_language():
+                self.say(
+                    f"{event}: {word(event.status)}, {event.reports.count()} reports, at /events/{event.pk}/"
+                )
         if not events:
             self.warn("The readings did not trip the trigger, so no event was opened.")

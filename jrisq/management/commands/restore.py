@@ -25,4 +25,4 @@ class Command(base.Command):
                 "The backup was made with another secret key. Set JRISQ_SECRET_KEY to that one, "
                 "or the links in mail that has been sent will not work."
             )
-        self.stdout.write(f"Restored the backup of {made_at}.")
+        self.say(f"Restored the backup of {made_at}.")

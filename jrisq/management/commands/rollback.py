@@ -20,4 +20,4 @@ class Command(base.Command):
             dataset = roll_back(options["to"])
         except VersionError as error:
             raise CommandError(error) from None
-        self.stdout.write(f"Version {dataset.pk} is in use: {dataset.name}.")
+        self.say(f"Version {dataset.pk} is in use: {base.name_of(dataset)}.")

@@ -47,5 +47,5 @@ class Command(base.Command):
             supervisor.watch()
 
     def _when_ready(self, supervisor: Supervisor) -> None:
-        self.stdout.write(f"jrisq is at {supervisor.address} (Ctrl-C stops it)")
+        self.say(f"jrisq is at {supervisor.address} (Ctrl-C stops it)")
         self.stdout.flush()

@@ -1,4 +1,5 @@
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -95,13 +96,12 @@ class Command(ActionCommand):
             factors = list(map(factor_document, site.factors.filter(is_learned=True)))
             transaction.set_rollback(options["dry_run"])
         added = sum(record["is_new"] for record in measured.records)
-        lines = [
-            f"New records: {added}",
-            *(f"{each['zone']}: {wording.factor_line(each)}" for each in factors),
-        ]
-        self._print(
-            {"added": added, "factors": factors}, lines + ["This was a dry run."] * options["dry_run"]
+        lines = chain(
+            [f"New records: {added}"],
+            (f"{each['zone']}: {wording.factor_line(each)}" for each in factors),
+            ["This was a dry run."] * options["dry_run"],
         )
+        self._print({"added": added, "factors": factors}, lines)
         _refuse_faults(measured)
 
     def _generate(self, options: dict[str, Any]) -> None:

@@ -23,7 +23,7 @@ class Command(base.Command):
     def handle(self, *args: Any, **options: Any) -> None:
         prepare_database()
         count = thin_reports(timedelta(days=options["days"]), dry_run=options["dry_run"])
-        self.stdout.write(f"Reports {'that would be ' if options['dry_run'] else ''}deleted: {count:,}")
+        self.say(f"Reports {'that would be ' if options['dry_run'] else ''}deleted: {count:,}")
 
 
 def _days(text: str) -> float:

@@ -8,6 +8,7 @@ from hazard.events.intake.tokens import issue_token
 from hazard.events.models import IngestToken
 from hazard.formats import values
 
+from ..._terminal import say, word
 from ...installation import prepare_database
 from .. import base
 
@@ -52,9 +53,9 @@ class Command(base.Command):
         self._list(chosen)
 
     def _list(self, chosen: dict[str, Any]) -> None:
-        self.stdout.write(f"{'Id':<6}{'Made (JST)':<18}{'State':<9}Name")
+        self.stdout.write(f"{word('Id'):<6}{word('Made (JST)'):<18}{word('State'):<9}{word('Name')}")
         for token in IngestToken.objects.filter(**chosen).select_related("user").order_by("pk"):
             made = f"{timezone.localtime(token.created_at):%Y-%m-%d %H:%M}"
             state, user = "active" if token.is_active else "revoked", token.user
-            acts_as = f" (as {user.get_username()})" if user else ""
-            self.stdout.write(f"{token.pk:<6}{made:<18}{state:<9}{values.name(token.name)}{acts_as}")
+            acts_as = " " + say(f"(as {user.get_username()})") if user else ""
+            self.stdout.write(f"{token.pk:<6}{made:<18}{word(state):<9}{values.name(token.name)}{acts_as}")

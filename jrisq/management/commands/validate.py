@@ -16,6 +16,7 @@ from hazard.formats import catalogue
 from hazard.formats.history import read_hypocentres
 from hazard.formats.records import FormatError, Hypocentre, Message
 
+from ..._terminal import word
 from ...installation import prepare_database
 from .._catalogue_files import catalogue_text, choose_earthquake
 from .._histories import PastFile
@@ -85,7 +86,9 @@ class Command(OutcomesCommand):
         files += [file.readings for file in counted]
         taught = (each for file in files for message in _messages_in(file) for each in message.area_members)
         bulletins = Bulletins(learned_areas().union(taught), sent)
-        validation = validate(scored, history, stations, partial(tqdm, desc="Folds"), bulletins, outcomes)
+        validation = validate(
+            scored, history, stations, partial(tqdm, desc=word("Folds")), bulletins, outcomes
+        )
         if count := validation.document["left_out_of_the_history"]:
             self.warn(f"Earthquakes left out of the history, because they are scored: {count}")
         if options["plot"]:

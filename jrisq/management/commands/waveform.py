@@ -28,7 +28,7 @@ class Command(base.Command):
             self.stdout.write(json.dumps(records if len(records) > 1 else records[0], ensure_ascii=False))
         else:
             for record in records:
-                self.stdout.write(_line(record))
+                self.say(_line(record))
         if faults:
             raise CommandError("\n".join(f"{path}: {cause}" for path, cause in faults))
 
