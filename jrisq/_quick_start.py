@@ -94,4 +94,4 @@ def _load_kernels_without_the_compiler() -> None:
         start_runtime(context)
         return read(cache, signature, context)
 
-    Cache.load_overload = load_overload  # type: ignore[method-assign, assignment]
+    Cache.load_overload = load_overload  # type: ignore[method-assign]

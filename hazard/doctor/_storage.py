@@ -16,7 +16,7 @@ from ._probes import Probes, is_loopback
 from .findings import Finding, written_time
 from .models import Record
 
-_FULL_MB, _LOW_MB = 500, 3000  # a new version of the mesh takes 350 MB, and a large earthquake about 100
+_FULL_MB, _LOW_MB = 500, 3000  # a new version of the mesh takes 375 MB, and a large earthquake about 100
 _RECENT_BACKUP = timedelta(days=2)
 _DEBIANS_POSTGRES = Path("/var/lib/postgresql")
 

@@ -27,7 +27,7 @@ FALLBACK_AVS30_M_S = 400.0  # the reference ground of J-SHIS's amplification map
 
 _logger = logging.getLogger(__name__)
 _CACHE_FORMAT = 3
-_GRIDS_KEPT = 4  # on disk, where each takes 350 MB
+_GRIDS_KEPT = 4  # on disk, where each takes 375 MB
 _OFFSHORE_CELLS = 12  # about 3 km: boundaries are simplified, and station positions are rounded
 
 

@@ -4,7 +4,7 @@ import argparse
 import re
 from collections.abc import Callable
 from functools import partial
-from typing import NoReturn
+from typing import Any, NoReturn, cast
 
 from ._columns import width_of, word
 from ._language import is_japanese
@@ -26,7 +26,8 @@ def translate_help(parser: argparse.ArgumentParser) -> None:
     # argparse has put its own words, and the cause from a `type`, into the message by now.
     parser.error = partial(_refuse, parser.error)  # type: ignore[method-assign]
     parser.description = parser.description and say(parser.description)
-    parser.formatter_class = type("Formatter", (_WrapsJapanese, parser.formatter_class), {})
+    bases: Any = _WrapsJapanese, parser.formatter_class
+    parser.formatter_class = cast(Any, type("Formatter", bases, {}))
     for action in parser._actions:
         for each in (action, *action._get_subactions()) if hasattr(action, "_get_subactions") else (action,):
             each.help = each.help and say(each.help)

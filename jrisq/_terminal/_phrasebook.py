@@ -17,7 +17,7 @@ _LOCALE = Path(__file__).parents[1] / "locale"
 _BLANK = re.compile(r"(\{[#=]?\})")
 _NAMED_BLANK = re.compile(r"%\((\w+)\)[.\d]*[sdf]")
 _JOINTS = {": ": ": ", ". ": "", "; ": "。", ", ": "、"}  # the loosest first
-_NUMBER = r"[-+<>]?\d[\d,.e+]*?%?"
+_NUMBER = r"[-+<>]?(?:\d[\d,]*(?:\.\d+)?(?:e[-+]\d+)?%?|inf)"
 _WITHIN_A_CLAUSE = r"(?:(?!: |\. |; ).)*?"
 _LONGEST_LINE = 2000
 
@@ -39,7 +39,7 @@ class _Phrase(NamedTuple):
         parts = list(map(re.escape, self.pieces))
         for place in range(1, len(parts), 2):
             before, blank, after = self.pieces[place - 1 : place + 2]
-            is_the_cause = before.endswith(": ") and place == len(parts) - 2 and after in ("", ".")
+            is_the_cause = before.endswith((": ", ", ")) and place == len(parts) - 2 and after in ("", ".")
             if blank == "{#}":
                 parts[place] = f"({_NUMBER})"
             elif is_the_cause or before.endswith(("'", "“", "(")):
@@ -66,7 +66,7 @@ def _line(line: str) -> str:
 
 def _clauses(text: str) -> str:
     """As one phrase; or else its longest start that is one, or its first clause, and then the rest."""
-    if (whole := _phrase(text)) is not None:
+    if whole := _sentence(text):
         return whole
     joints = list(re.finditer("|".join(map(re.escape, _JOINTS)), text))
     for joint in reversed([each for each in joints if each[0] != ", "]):
@@ -79,7 +79,7 @@ def _clauses(text: str) -> str:
             if own_start != start or (joint_text == ", " and own_rest != rest):
                 return _joined(own_start, joint_text, own_rest)
             return start + joint_text + own_rest
-    return _sentence(text) or text
+    return text
 
 
 def _joined(start: str, joint: str, rest: str) -> str:

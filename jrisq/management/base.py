@@ -35,7 +35,7 @@ _MOST_ROWS_NAMED = 20
 class _Translating(OutputWrapper):
     """Standard error, which has the warnings and the CommandError."""
 
-    def write(self, msg: str = "", style_func: Any = None, ending: str | None = None) -> None:  # type: ignore[override]
+    def write(self, msg: str = "", style_func: Any = None, ending: str | None = None) -> None:
         super().write(say(msg), style_func, ending)
 
 

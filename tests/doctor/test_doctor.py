@@ -256,3 +256,24 @@ def test_the_sign_of_life_goes_once_a_day_and_a_refused_one_is_tried_again(db, s
     mail = smtp.to("a@example.org")[0]
     assert "[FAULT]" in mail["Subject"]
     assert "No live source is followed" in mail.get_content()
+
+
+def test_it_speaks_the_terminals_japanese_but_stores_english(doctor, smtp, monkeypatch):
+    monkeypatch.setattr("jrisq._terminal._language._is_japanese", True)
+    stdout = io.StringIO()
+    with pytest.raises(SystemExit):
+        call_command("doctor", "--test-alert", "me@example.org", stdout=stdout)
+    lines = stdout.getvalue().splitlines()
+    assert (
+        lines[0].removesuffix("届くことを確認してください。")
+        == "正常     主サーバーが me@example.org 宛ての試験の通知を受け付けました。"
+    )
+    assert "要確認   バックアップが一度も作成されていません。" in lines
+    assert [line for line in lines if line and line.isascii()] == []
+    smtp.stop()
+    with pytest.raises(SystemExit):
+        call_command("doctor", stdout=stdout)
+    probes = Record.last(Record.Kind.PROBES).details
+    assert probes["refusing_relays"]
+    assert json.dumps(probes, ensure_ascii=False).isascii()
+    assert doctor("smtp")[0][1].isascii()

@@ -19,6 +19,7 @@ __all__ = [
     "estimate_text",
     "estimated",
     "likely_text",
+    "notation_for",
     "shown_number",
     "unit_suffix",
     "with_unit",

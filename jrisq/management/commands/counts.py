@@ -9,8 +9,9 @@ from hazard.events.reports import field_counts
 from hazard.events.reports.wording import event_label
 from hazard.formats import values
 from hazard.formats.text import decode
+from hazard.inventory.places import areas_by_code
 
-from ..._terminal import in_terminals_language, word
+from ..._terminal import in_terminals_language, is_japanese, word
 from ...installation import prepare_database
 from .. import base
 
@@ -86,7 +87,9 @@ def _event(number: int) -> Event:
 def _described(entry: field_counts.Entry) -> str:
     bound = "" if entry.is_finished else word("at least ")
     counts = ", ".join(f"{word(key)} {bound}{count:,}" for key, count in entry.counts.items())
-    return f"{entry.municipality} {entry.name}: {counts}"
+    with in_terminals_language():
+        name = areas_by_code()[entry.municipality].full_name if is_japanese() else entry.name
+    return f"{entry.municipality} {name}: {counts}"
 
 
 def _questions(changes: Sequence[field_counts.Change]) -> str:
