@@ -7,8 +7,6 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 
-import numpy as np
-
 from frontend._drawing.mercator import to_unit
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.grid import grid_of
@@ -16,7 +14,7 @@ from tests.proxy import Proxy
 from tests.running import Installation, Site, wait_for
 
 from ._batches import Rows, in_batches
-from ._figures import spread
+from ._figures import slowing, spread
 from ._viewers import Tally, View, watch
 
 _VIEWERS, _REPORTS, _BATCH_INTERVAL_S, _REDRAW_S, _ARRIVING_S = 500, 100, 3, 10, 20
@@ -27,32 +25,38 @@ _OWN_ZOOMS, _OTHER_LAYERS = (7, 8, 9, 10), ("exposure", "destroyed")
 
 
 def run(telegram: bytes, installation: Installation) -> None:
-    with suppress(ValueError):
-        resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)
+    allow_many_connections()
     token, proxy = installation.output("token", "crowd"), Proxy()
     production = Installation(
         installation.home, JRISQ_SITE_URL=proxy.address, JRISQ_MAP_REDRAW_S=str(_REDRAW_S)
     )
     with production.serving() as direct, proxy.running(direct.address):
         site = Site(proxy.address, trust=proxy.trust)
-        alone_s = _play(site, token, in_batches(telegram, _REPORTS, days_later=4000), interval_s=0)
+        alone_s = play(site, token, in_batches(telegram, _REPORTS, days_later=4000), interval_s=0)
         batches = in_batches(telegram, _REPORTS, days_later=4001)
         for_s = _ARRIVING_S + _REPORTS * _BATCH_INTERVAL_S + 2 * _REDRAW_S
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            watching = pool.submit(watch, proxy.port, proxy.certificate, _views(batches), _ARRIVING_S, for_s)
+            watching = pool.submit(
+                watch, proxy.port, proxy.certificate, generated_views(batches), _ARRIVING_S, for_s
+            )
             time.sleep(_ARRIVING_S)
-            watched_s = _play(site, token, batches, _BATCH_INTERVAL_S)
+            watched_s = play(site, token, batches, _BATCH_INTERVAL_S)
             tally = watching.result()
         complaints = len(proxy.log.read_text().splitlines())
     print(f"{_VIEWERS} open maps, and {_REPORTS} reports {_BATCH_INTERVAL_S} s apart")
     print(f"  POST to a visible report: {spread(watched_s)}, slowest {max(watched_s):.2f} s")
-    ratio = np.percentile(watched_s, 95) / np.percentile(alone_s, 95)
-    print(f"  with no viewers: {spread(alone_s)}, so the crowd makes it {ratio:.1f} x")
+    print(f"  with no viewers: {spread(alone_s)}")
+    print(f"  so the crowd makes it {slowing(watched_s, alone_s)}")
     _print_requests(tally)
     print(f"  lines in nginx's error log: {complaints}")
 
 
-def _views(batches: list[Rows]) -> list[View]:
+def allow_many_connections() -> None:
+    with suppress(ValueError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)
+
+
+def generated_views(batches: list[Rows]) -> list[View]:
     """One who has zoomed in looks at a station that felt 5- or more."""
     chance, grid = random.Random(0), grid_of(current_dataset())
     shaken = [(row["lat"], row["lon"]) for rows in batches for row in rows if row["intensity"] >= 4.5]
@@ -70,14 +74,16 @@ def _views(batches: list[Rows]) -> list[View]:
     return views
 
 
-def _play(site: Site, token: str, batches: list[Rows], interval_s: float) -> list[float]:
+def play(
+    site: Site, token: str, batches: list[Rows], interval_s: float, first_number: int = 1
+) -> list[float]:
     """Each time runs from when the batch was due, so a slow report counts against the next ones too."""
     seconds, started = [], time.perf_counter()
     for number, rows in enumerate(batches):
         due = started + number * interval_s if interval_s else time.perf_counter()
         time.sleep(max(due - time.perf_counter(), 0))
         (event_id,) = site.post(rows, token)["events"]
-        path = f"/api/v1/events/{event_id}/reports/{number + 1}/"
+        path = f"/api/v1/events/{event_id}/reports/{first_number + number}/"
         wait_for(lambda path=path: site.get(path))
         seconds.append(time.perf_counter() - due)
     return seconds

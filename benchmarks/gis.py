@@ -36,17 +36,17 @@ def measure(address: str, event_id: int) -> None:
     files, page = f"{address}/events/{event_id}/reports/1", f"{address}/m/{event_id}/"
     print("GIS services and files, gzipped where they are text")
     for label, query in _QUERIES.items():
-        seconds = [_fetch(f"{address}/ows?event={event_id}&{query}")[0] for _ in range(_REPEATS)]
+        seconds = [fetch(f"{address}/ows?event={event_id}&{query}")[0] for _ in range(_REPEATS)]
         print(f"  {label}: median {1000 * median(seconds):.0f} ms")
     for name in _FILES:
-        taken_s, size, _ = _fetch(f"{files}/{name}")
+        taken_s, size, _ = fetch(f"{files}/{name}")
         print(f"  {name}: {taken_s:.1f} s, {size / 1e6:.1f} MB")
-    idle_s = median(_fetch(page)[0] for _ in range(3 * _REPEATS))
+    idle_s = median(fetch(page)[0] for _ in range(3 * _REPEATS))
     for name in ("cells.csv?at_least=4", "report.gpkg"):
         with ThreadPoolExecutor(_DOWNLOADERS) as pool:
-            downloads, seconds = [pool.submit(_fetch, f"{files}/{name}") for _ in range(_DOWNLOADERS)], []
+            downloads, seconds = [pool.submit(fetch, f"{files}/{name}") for _ in range(_DOWNLOADERS)], []
             while not all(download.done() for download in downloads):
-                seconds.append(_fetch(page)[0])
+                seconds.append(fetch(page)[0])
                 time.sleep(_PAUSE_S)
         served = sum(download.result()[2] == 200 for download in downloads)
         print(f"  {_DOWNLOADERS} ask for {name} at once, and {served} are served. Meanwhile the phone view:")
@@ -56,7 +56,7 @@ def measure(address: str, event_id: int) -> None:
         )
 
 
-def _fetch(url: str) -> tuple[float, int, int]:
+def fetch(url: str) -> tuple[float, int, int]:
     """Seconds, bytes and the status."""
     start, size = time.perf_counter(), 0
     try:

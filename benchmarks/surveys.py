@@ -23,7 +23,7 @@ from surveys.levels import LEVELS
 from surveys.models import PendingChange, Response
 from tests.running import Installation, Site, wait_for
 
-from ._figures import spread, timed_s
+from ._figures import slowing, spread, timed_s
 from ._senders import send_steadily
 from .latency import moved_to, post_and_watch
 
@@ -31,7 +31,7 @@ _RESPONSES, _DURATION_S, _EARTHQUAKES = 150_000, 60, 20
 _FLOODS = (
     ("api", 200, "through the API"),
     ("form", 200, "as form posts"),
-    ("visit", 60, "as whole visits: form, post and receipt"),
+    ("visit", 200, "as whole visits: form, post and receipt"),
 )
 
 
@@ -45,12 +45,12 @@ def run(telegram: bytes, installation: Installation) -> None:
             time.sleep(max(pause_s - taken_s, 0))
             return taken_s
 
-        print(
-            f"POST to a visible report with no responses coming: {spread([report_s(1) for _ in range(20)])}"
-        )
+        usual_s = [report_s(1) for _ in range(_EARTHQUAKES)]
+        print(f"POST to a visible report with no responses coming: {spread(usual_s)}")
         for way, per_second, description in _FLOODS:
             print(f"{per_second} responses a second for {_DURATION_S} s, {description}")
-            _flood(site, way, per_second, event_id, report_s)
+            reports_s = _flood(site, way, per_second, event_id, report_s)
+            print(f"  POST to a visible report: {spread(reports_s)}, or {slowing(reports_s, usual_s)}")
 
 
 def _aggregate(telegram: bytes) -> int:
@@ -70,7 +70,10 @@ def _aggregate(telegram: bytes) -> int:
     return event_id
 
 
-def _flood(site: Site, way: str, per_second: int, event_id: int, report_s: Callable[[float], float]) -> None:
+def _flood(
+    site: Site, way: str, per_second: int, event_id: int, report_s: Callable[[float], float]
+) -> list[float]:
+    """Gives the times of the reports that were made meanwhile."""
     half, before = per_second * _DURATION_S // 2, Response.objects.count()
     codes = PostalCode.objects.filter(locality__lt="15").order_by("?").values_list("code", flat=True)
     places = [
@@ -89,5 +92,5 @@ def _flood(site: Site, way: str, per_second: int, event_id: int, report_s: Calla
         f"  sent {len(places):,}, acknowledged {len(waits_s):,}, stored {Response.objects.count() - before:,}"
     )
     print(f"  a respondent waits: {spread(waits_s)}")
-    print(f"  POST to a visible report: {spread(reports_s)}")
     print(f"  the last response is on the map after {behind_s:.1f} s")
+    return reports_s

@@ -52,6 +52,7 @@ class Proxy:
                 try:
                     wait_for(lambda: nginx.poll() is not None or (folder / "pid").exists())
                     assert nginx.poll() is None, self.log.read_text()
+                    self.pid = nginx.pid
                     yield self
                 finally:
                     nginx.terminate()
