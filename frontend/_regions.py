@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from hazard.events.figures import (
     BEST_EVACUEES,
@@ -69,7 +69,7 @@ class RegionRow:
     def observed(self) -> str | None:
         return self._report.observed_class(self.area.code)
 
-    @property
+    @cached_property
     def columns(self) -> list[FigureText]:
         return [self.texts.of(figure) for figure in self._columns]
 
@@ -89,11 +89,12 @@ class RegionRow:
         """None where that column is unknown. Ties fall to the damage, and then to the shaking."""
         figure = next((each for each in self._columns if sort_name(each) == column), None)
         estimated = bisect_right(_CLASS_LIMITS, self.intensity or 0)
+        observed = self.observed
         shown: float | None
         if isinstance(figure, Count):
             shown = shown_number(figure, self._figures, self.area.code)
         elif column == "observed":
-            shown = scale.CLASSES.index(self.observed) if self.observed else None
+            shown = scale.CLASSES.index(observed) if observed else None
         elif self.is_known:
             shown = self._number(figure) if figure else estimated
         else:
@@ -102,8 +103,8 @@ class RegionRow:
             return None
         people, destroyed, last = map(self._number, self._columns)
         unrounded = self._number(figure) if figure else shown
-        observed = scale.CLASSES.index(self.observed or "0")
-        return shown, unrounded, destroyed, last, estimated, observed, self.intensity or 0, people
+        observed_step = scale.CLASSES.index(observed or "0")
+        return shown, unrounded, destroyed, last, estimated, observed_step, self.intensity or 0, people
 
     def _number(self, figure: MappedFigure) -> int:
         return round(figure.value(self._figures, self._view) or 0)

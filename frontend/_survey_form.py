@@ -38,6 +38,11 @@ def form_context(data: QueryDict, faults: dict[str, str]) -> dict[str, Any]:
     }
 
 
+def distance_text(metres: float) -> str:
+    """How well a respondent's place is known."""
+    return f"{metres:g} m" if metres < 1000 else f"{metres / 1000:g} km"
+
+
 @lru_cache(maxsize=4)
 def _blank(questionnaire: Questionnaire, language: str) -> str:
     """`language` is the active one, and is here for the cache."""

@@ -31,13 +31,10 @@ def _main() -> None:
         os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
         _load()
         signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # so that a child's id is gone when it dies
-        for line in sys.stdin:
-            if not (pid := os.fork()):
-                break
+        while (order := sys.stdin.readline()) and (pid := os.fork()):
             print(pid, file=answers, flush=True)
-        else:
-            return
-    _become(**json.loads(line))
+    if order:  # this is a fork
+        _become(**json.loads(order))
 
 
 def _load() -> None:

@@ -9,9 +9,13 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from gunicorn.workers.gthread import ThreadWorker
+
+from ._map_lane import MapLane
+from ._right_of_way import Work, claim, give_way, release
 
 _OF_THE_CROWD = re.compile(rb"[A-Z]+ (/api/v1)?(/events/\d+)?/(survey|responses)/")
 _READINGS = re.compile(rb"POST /api/v1/(observations|gas/readings)/")
@@ -21,7 +25,7 @@ _GIS = re.compile(rb"[A-Z]+ /(ows|(events|facilities|scenarios)/[^ ?]*\.(tif|gpk
 _SCENARIOS = re.compile(rb"[A-Z]+ (/api/v1)?/scenarios/")
 _UPLOADS = re.compile(rb"[A-Z]+ /admin/[^ ?]*/load/")  # the proxy passes these on as they come
 _FACILITY_UPLOADS = re.compile(rb"[A-Z]+ /(facilities/upload|api/v1/facilities/uploads)/[ ?]")
-_GIVES_WAY_S, _PICTURES_GIVE_WAY_S = 0.5, 0.05
+_SCENARIOS_GIVE_WAY_S = 0.05
 _CONTENT_LENGTH = re.compile(rb"\r\ncontent-length: *(\d{1,9})")
 _LANE_THREADS = 2
 _REFUSED_ABOVE_BYTES = 64 << 10
@@ -45,34 +49,38 @@ class Lanes:
         self._readings, self._crowd = ThreadPoolExecutor(_LANE_THREADS), ThreadPoolExecutor(_LANE_THREADS)
         self._gis = ThreadPoolExecutor(2 * _LANE_THREADS)  # downloads take two at most
         self._uploads = ThreadPoolExecutor(_LANE_THREADS)
-        # These only compute, so a second thread would just compete for the interpreter.
-        self._pages, self._pictures = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
+        self._maps = MapLane()
         self._scenarios = ThreadPoolExecutor(1)
         self._slow = ThreadPoolExecutor(most_waiting)  # these only wait, and hold no database connection
         self._most_waiting = most_waiting
         self._is_open = True
-        self._batch: tuple[Future, float] | None = None
         self._last_page: Future | None = None
         self._waiting: set[Future] = set()
         self._waiting_pictures: set[Future] = set()
 
     def submit(self, handle: Callable[[Any], Any], connection: Any) -> Future:
         start = _peek(connection.sock)
+        if start:
+            connection.data_ready = True  # or gunicorn makes a selector just to find that out
         if _READINGS.match(start):
-            self._batch = self._readings.submit(handle, connection), time.monotonic() + _GIVES_WAY_S
-            return self._batch[0]
+            claim(Work.READINGS)
+            future = self._readings.submit(handle, connection)
+            future.add_done_callback(lambda _: release(Work.READINGS))
+            return future
         if _PICTURES.match(start):
             if len(self._waiting_pictures) >= _MOST_PICTURES_WAITING:
                 return _refused(connection.sock)
-            future = self._pictures.submit(self._handle_after_the_pages, handle, connection)
+            future = self._maps.submit_in_turn(start, partial(_handle_after_reports, handle, connection))
             return _counted(future, self._waiting_pictures)
         if _PAGES.match(start):
-            self._last_page = self._pages.submit(self._handle_after_the_batch, handle, connection)
+            self._last_page = self._maps.submit_in_turn(
+                start, partial(_handle_after_reports, handle, connection)
+            )
             return self._last_page
         if _UPLOADS.match(start) or _FACILITY_UPLOADS.match(start):
             return self._uploads.submit(handle, connection)
         if _GIS.match(start):
-            return self._gis.submit(self._handle_after_the_batch, handle, connection)
+            return self._gis.submit(_handle_after_reports, handle, connection)
         if _SCENARIOS.match(start):
             return self._scenarios.submit(self._handle_after_the_pages, handle, connection)
         if not _OF_THE_CROWD.match(start):
@@ -80,36 +88,29 @@ class Lanes:
         if len(self._waiting) >= self._most_waiting:
             return _refused(connection.sock)
         if _is_whole(start):
-            future = self._crowd.submit(self._handle_after_the_batch, handle, connection)
+            future = self._crowd.submit(_handle_after_reports, handle, connection)
         else:
             future = self._slow.submit(self._handle_once_whole, handle, connection)
         return _counted(future, self._waiting)
 
     def shutdown(self, **options: bool) -> None:
         self._is_open = False
-        lanes = self._readings, self._pages, self._pictures, self._gis, self._uploads, self._scenarios
+        lanes = self._readings, self._maps, self._gis, self._uploads, self._scenarios
         for pool in (self._ordinary, *lanes, self._slow, self._crowd):
             pool.shutdown(**options)
 
-    def _handle_after_the_batch(self, handle: Callable[[Any], Any], connection: Any) -> Any:
-        """Threads share the interpreter, so a batch of observations gets it to itself for a moment."""
-        if self._batch:
-            future, until = self._batch
-            wait([future], max(until - time.monotonic(), 0))
-        return handle(connection)
-
     def _handle_after_the_pages(self, handle: Callable[[Any], Any], connection: Any) -> Any:
-        """The figures matter more than the picture, which is only slowed, and never stopped."""
+        """A real earthquake's figures matter more than a scenario, which is slowed but never stopped."""
         if self._last_page:
-            wait([self._last_page], _PICTURES_GIVE_WAY_S)
-        return self._handle_after_the_batch(handle, connection)
+            wait([self._last_page], _SCENARIOS_GIVE_WAY_S)
+        return _handle_after_reports(handle, connection)
 
     def _handle_once_whole(self, handle: Callable[[Any], Any], connection: Any) -> Any:
         """A phone that loses its signal in mid-upload must not hold one of the crowd's threads."""
         deadline, pause_s = time.monotonic() + _UPLOAD_S, 0.001
         while self._is_open and time.monotonic() < deadline and (start := _peek(connection.sock)):
             if _is_whole(start):
-                return self._crowd.submit(self._handle_after_the_batch, handle, connection).result()
+                return self._crowd.submit(_handle_after_reports, handle, connection).result()
             time.sleep(pause_s := min(2 * pause_s, _LONGEST_PAUSE_S))
         return False
 
@@ -120,6 +121,11 @@ class WebWorker(ThreadWorker):
             for listener in self.sockets:
                 listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_DEFER_ACCEPT, 1)
         return Lanes(super().get_thread_pool())
+
+
+def _handle_after_reports(handle: Callable[[Any], Any], connection: Any) -> Any:
+    give_way()
+    return handle(connection)
 
 
 def _counted(future: Future, waiting: set[Future]) -> Future:

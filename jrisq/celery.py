@@ -10,6 +10,7 @@ from celery import Celery, signals
 from django.db import Error as DatabaseError
 from django.db import close_old_connections, connections
 
+from . import _right_of_way
 from ._warming import warm_up_reports_once
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "jrisq.settings")
@@ -19,6 +20,7 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 app.set_default()  # for every thread of a web process
 
+_REPORT_TASKS = ("hazard.events.tasks.make_report", "hazard.gas.tasks.make_report")
 _HEARTBEAT_INTERVAL_S = 3
 _next_heartbeat_s: dict[str, float] = {}
 
@@ -103,3 +105,15 @@ def _withdraw_heartbeat(sender: Any, **_: Any) -> None:
 @signals.task_prerun.connect
 def _drop_dead_connections(**_: Any) -> None:
     close_old_connections()
+
+
+@signals.task_prerun.connect
+def _claim_the_cores(task: Any, **_: Any) -> None:
+    if task.name in _REPORT_TASKS:
+        _right_of_way.claim(_right_of_way.Work.REPORT)
+
+
+@signals.task_postrun.connect
+def _release_the_cores(task: Any, **_: Any) -> None:
+    if task.name in _REPORT_TASKS:
+        _right_of_way.release(_right_of_way.Work.REPORT)

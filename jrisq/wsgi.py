@@ -1,12 +1,15 @@
 import gc
 import os
 
-from django.core.wsgi import get_wsgi_application
+import django
 from django.db import connections
 from django.urls import reverse
 
+from ._express import ExpressHandler
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "jrisq.settings")
-application = get_wsgi_application()
+django.setup(set_prefix=False)
+application = ExpressHandler()
 
 
 def _warm_up() -> None:

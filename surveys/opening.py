@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from hazard.events.models import STANDING, Event
 from hazard.runtime.prepared import fetch_prepared
+from hazard.runtime.rush import SharedInARush
 
 _OPENING = """
     SELECT event.id, kind, status, withdrawn_because, latest_report_id, coalesce(closes_at, opened_at + %s),
@@ -32,6 +33,9 @@ class Opening(NamedTuple):
         return self.status in STANDING and timezone.now() < self.closes_at
 
 
+_RECENT: SharedInARush[Opening | None] = SharedInARush()
+
+
 def open_period() -> timedelta:
     return timedelta(days=settings.JRISQ_SURVEY_OPEN_DAYS)
 
@@ -44,6 +48,11 @@ def opening_of(event_id: int) -> Opening | None:
     for *columns, merged_into in rows:
         return opening_of(merged_into) if merged_into else Opening(*columns)
     return None
+
+
+def recent_opening_of(event_id: int) -> Opening | None:
+    """As `opening_of`, but in a flood of requests it may be up to a second old."""
+    return _RECENT.get(event_id, lambda: opening_of(event_id))
 
 
 def open_events() -> QuerySet:

@@ -1,17 +1,22 @@
 """What a respondent is told. Its link holds neither their position nor their words."""
 
+from functools import lru_cache
 from typing import Any
 
+import numpy as np
 from django.core import signing
+from numpy.typing import NDArray
 
-from hazard.events.estimation.ground_motion import intensity_at
+from hazard.events.estimation.ground_motion import intensity_at, shown_intensities
+from hazard.events.estimation.refined import RefinedSurface
 from hazard.events.reports.published import open_report
 from hazard.runtime.prepared import fetch_prepared
-from hazard.science import scale
+from hazard.science import mesh, scale
 
 from .models import Response
 from .opening import Opening
 
+_SIDE = mesh.BLOCK_SIDE
 _SALT = "jrisq receipts"
 _COLUMNS = (
     "event_id",
@@ -44,7 +49,28 @@ def estimate_for(response: Response, report_id: int | None) -> float | None:
     if not report_id:
         return None
     report = open_report(report_id)
-    return intensity_at(report.surface, report.grid, [response.lat], [response.lon])[0]
+    if not isinstance(report.surface, RefinedSurface):  # it varies within a cell
+        return intensity_at(report.surface, report.grid, [response.lat], [response.lon])[0]
+    (cell,) = report.grid.cell_near(response.lat, response.lon)
+    if cell < 0:
+        return None
+    block_row, north = divmod(int(report.grid.row_of(cell)), _SIDE)
+    block_col, east = divmod(int(report.grid.cols[cell]), _SIDE)
+    return shown_intensities(_pgv_in_block(report_id, block_row, block_col)[north, east : east + 1])[0]
+
+
+@lru_cache(maxsize=2048)
+def _pgv_in_block(report_id: int, block_row: int, block_col: int) -> NDArray:
+    """In cm/s, by row and column. A block takes no longer than one cell, and respondents are neighbours."""
+    report = open_report(report_id)
+    rows = block_row * _SIDE + np.arange(_SIDE)
+    cols = block_col * _SIDE + np.arange(_SIDE)
+    cells = report.grid.cells.index_across(rows, cols)
+    north, east = np.nonzero(cells >= 0)
+    bedrock_cm_s = report.surface.on_cells(mesh.Cells.from_sorted(rows[north], cols[east]))
+    pgv_cm_s = np.full(cells.shape, np.nan, np.float32)
+    pgv_cm_s[north, east] = bedrock_cm_s * report.grid.amplification[cells[north, east]]
+    return pgv_cm_s
 
 
 def receipt(response: Response, opening: Opening | None) -> dict[str, Any]:

@@ -62,7 +62,7 @@ def paint_felt(felt: FeltMap, layer: FeltLayer, lat: NDArray, lon: NDArray) -> P
         is_shown = np.append(~np.isnan(values), False)[felt.positions(layer.level, around)]
         for before in ((slice(0, -2), slice(1, -1)), (slice(1, -1), slice(0, -2))):
             pixels[(around[before] != keys) & (is_shown[before] | is_shown[1:-1, 1:-1])] = _BORDER
-    return Painting(pixels, bytes.fromhex("".join([SEA_COLOUR, BORDER_COLOUR, *colours])), areas)
+    return Painting(pixels, bytes.fromhex("".join([SEA_COLOUR, BORDER_COLOUR, *colours])))
 
 
 def _keys(level: str, lat: NDArray, lon: NDArray) -> NDArray:

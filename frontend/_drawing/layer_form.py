@@ -42,11 +42,16 @@ class LayerForm(forms.Form):
             self.fields["layer"].choices = _layer_choices()[:-1]
         methods = [(method["slug"], method_name(method)) for method in report.methods] if report else []
         self.fields["method"].choices = [("", _("All methods")), *methods]
+        self._offered = (*quantities(), has_questionnaires, *methods)
         if data.get("layer") == "intensity_sd":  # it is of cells alone
             self.data = {name: value for name, value in data.items() if name != "level"}
         self._is_felt = data.get("layer") in FELT_QUANTITIES
         if self._is_felt:
             self.fields["level"].choices = levels.LEVELS
+
+    def appearance(self) -> list[object]:
+        """All that its rendered fields depend on, besides the language."""
+        return [self._offered, *map(self.data.get, self.fields)]
 
     def chosen_layer(self) -> Layer:
         """The tables and the cards follow it, even while the map shows responses."""

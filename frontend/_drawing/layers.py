@@ -1,6 +1,7 @@
 """What a map layer shows, the steps of its colours, and its legend."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -56,7 +57,7 @@ class Layer:
     method: str = ""  # blank for the highest of all
     at_least: str = "5-"  # the class that counts as exposed
 
-    @property
+    @cached_property
     def figure(self) -> MappedFigure | None:
         """None for the intensity and its uncertainty."""
         key = self.quantity.removesuffix("_ratio")

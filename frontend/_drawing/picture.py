@@ -21,7 +21,7 @@ from .framing import around, epicentre_of, fault_outline_of, frame_of, labelled_
 from .labelling import Labeller
 from .layers import Layer
 from .mercator import from_unit, to_unit
-from .painting import SEA, paint
+from .painting import SEA, cells_under, paint
 from .palette import BORDER_COLOUR, CLASS_COLOURS, INK_COLOUR
 
 SIDE_PIXELS = 720
@@ -66,8 +66,9 @@ def render_picture(situation: Situation, kind: str, language: str) -> bytes:
     colours = on_white.round().astype(np.uint8)[pixels]
     codes = report.grid.municipality_codes
     is_own = np.array(list(map(situation.territory.holds, codes.tolist())))
-    towns = report.grid.municipality_number_of(painting.cells)
-    is_land = painting.cells >= 0
+    cells = cells_under(report.grid, *view.pixel_centres())
+    towns = report.grid.municipality_number_of(cells)
+    is_land = cells >= 0
     _draw_borders(colours, np.where(is_land, codes.astype(int)[towns], 0), view)
     if not situation.territory.is_nation:
         _draw_outline(colours, is_land & is_own[towns])

@@ -44,7 +44,7 @@ class GasLayer:
         shown, position = np.unique(cells[cells >= 0], return_inverse=True)
         values, pixels = values_of(shown), np.full(cells.shape, SEA, np.uint8)
         pixels[cells >= 0] = palette_positions(values, np.digitize(values, self.limits))[position]
-        return hatched(pixels, self.colours, cells)
+        return hatched(pixels, self.colours)
 
 
 _SI_LIMITS, _PER_CELL = (10, 20, 30, 45, 60, 90), (0.001, 0.003, 0.01, 0.03, 0.1, 0.3)

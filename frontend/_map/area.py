@@ -1,6 +1,8 @@
 """The reader's area on the map page: its chooser, its sentence, and what stands under that."""
 
+from functools import lru_cache
 from typing import Any, NamedTuple
+from uuid import UUID
 
 from hazard.events.estimation.scenarios import range_warnings
 from hazard.events.figures import BEST_DEATHS, BEST_EVACUEES
@@ -9,6 +11,7 @@ from hazard.events.reports import situation_texts, wording
 from hazard.events.reports.figure_texts import FigureText
 from hazard.events.reports.published import open_report
 from hazard.events.reports.situation import SilentStation, Situation, situation_of
+from hazard.inventory.datasets import recent_dataset
 from hazard.inventory.places import Area, areas_by_code, successors
 from hazard.inventory.territory import WHOLE_NATION, Territory
 
@@ -33,12 +36,18 @@ class SilentLine(NamedTuple):
 
 def chooser(territory: Territory) -> dict[str, Any]:
     """Every prefecture, and the towns of those that the area lies in."""
+    return _chooser(recent_dataset().uuid, territory)
+
+
+@lru_cache(maxsize=256)
+def _chooser(dataset: UUID, territory: Territory) -> dict[str, Any]:
     own = territory.prefecture_codes
     merged = successors()
     areas = [area for code, area in sorted(areas_by_code().items()) if code and code not in merged]
     towns = [area for area in areas if area.prefecture and area.prefecture.code in own]
     is_narrowed = territory.codes != tuple(own) and not territory.is_nation
     return {
+        "dataset": dataset,
         "key": address_of(territory),
         "prefectures": [Choice(area, own == [area.code]) for area in areas if not area.prefecture],
         "towns": [Choice(area, is_narrowed and territory.holds(area.code)) for area in towns],

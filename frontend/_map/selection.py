@@ -39,7 +39,7 @@ class Selection:
     staleness: Staleness | None
     time_ms: int  # from just before it was read
 
-    @property
+    @cached_property
     def newer(self) -> Event | None:
         """A real earthquake of the last hour that came after the one on show."""
         newest = self.newest

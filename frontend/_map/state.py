@@ -34,6 +34,10 @@ class _Choices(forms.Form):
         self.is_valid()
         return {name: self.cleaned_data.get(name) for name in self.fields}
 
+    def appearance(self) -> list[object]:
+        """All that its rendered fields depend on, besides the language."""
+        return [self.data.get(name) for name in self.fields]
+
 
 def _region_exists(code: str) -> None:
     if code not in areas_by_code():

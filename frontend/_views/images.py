@@ -21,7 +21,7 @@ from surveys.felt import felt_map
 from .._drawing import basemap
 from .._drawing.felt import FELT_QUANTITIES, FeltLayer, paint_felt
 from .._drawing.layer_form import LayerForm
-from .._drawing.layers import quantities
+from .._drawing.layers import Layer, quantities
 from .._drawing.painting import paint
 from .._drawing.picture import render_picture
 from .._drawing.tiles import is_a_tile, render_tile
@@ -50,14 +50,23 @@ def tile_of(
 ) -> HttpResponse:
     if layer not in quantities() or not is_a_tile(z, x, y):
         raise Http404("No such tile")
-    form = LayerForm(request.GET.dict() | {"layer": layer}, report)
-    if not form.is_valid():
-        return bad_request(form)
-    painter = partial(paint, report, form.chosen_layer())
+    chosen = _layer_asked_for(report, layer, *map(request.GET.get, ("level", "method", "at_least")))
+    if not chosen:
+        return bad_request(LayerForm(request.GET.dict() | {"layer": layer}, report))
+    painter = partial(paint, report, chosen)
     is_emphasised = layer == "intensity" and request.GET.get("style") == "page"
     return cached_for_good(
         HttpResponse(render_tile(painter, z, x, y, is_emphasised=is_emphasised), "image/png")
     )
+
+
+@lru_cache(maxsize=16)
+def _layer_asked_for(
+    report: PublishedReport, layer: str, level: str | None, method: str | None, at_least: str | None
+) -> Layer | None:
+    """None if the address is wrong. Checking a form takes as long as painting a tile."""
+    form = LayerForm({"layer": layer, "level": level, "method": method, "at_least": at_least}, report)
+    return form.chosen_layer() if form.is_valid() else None
 
 
 @require_safe

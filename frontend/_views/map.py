@@ -9,14 +9,17 @@ from django.views.decorators.cache import cache_control
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
+from hazard.runtime.rush import SharedInARush
+
 from .._map import stations
 from .._map.panels import panel_context
-from .._map.selection import select
+from .._map.selection import Selection, select
 from .._map.state import EventSearchForm
 from ..middleware import language_in_address
 from .common import cached_for_good, report_or_404, shared_briefly
 
 _VERSION_KEPT_S = 10
+_SELECTIONS: SharedInARush[Selection] = SharedInARush()
 
 
 @require_safe
@@ -24,7 +27,10 @@ _VERSION_KEPT_S = 10
 def map_page(request: HttpRequest, id: int | None = None) -> HttpResponse:
     """`v` is the version that the asker has heard of. It only makes the address a new one for caches."""
     search = EventSearchForm(request.GET)
-    selection = select(id, search.chosen())
+    criteria = search.chosen()
+    # Whoever shares it has heard of the same version, so it is no older than they expect.
+    heard = (id, request.GET.get("v"), *criteria.values())
+    selection = _SELECTIONS.get(heard, lambda: select(id, criteria))
     if request.headers.get("If-Version") == selection.version:
         add_never_cache_headers(unchanged := HttpResponse(status=204))
         return unchanged

@@ -9,9 +9,10 @@ from typing import Any
 from django.conf import settings
 from django.db import InterfaceError, OperationalError
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
-from django.shortcuts import render
+from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import cache_control, never_cache
 from django.views.decorators.csrf import csrf_exempt
@@ -23,15 +24,19 @@ from hazard.events.reports import wording
 from hazard.events.reports.published import open_report
 from hazard.inventory.places import areas_by_code
 from hazard.runtime.clients import client_network
+from hazard.runtime.rush import SharedInARush
 from surveys import limits, submission
-from surveys.opening import Opening, open_events, opening_of
+from surveys.opening import Opening, open_events, recent_opening_of
 from surveys.receipts import find_response, receipt, receipt_token
 
+from .._blanks import blanks, filled
 from .._drawing.framing import JAPAN, strongest_shaking
-from .._survey_form import form_context, submitted_fields
+from .._survey_form import distance_text, form_context, submitted_fields
 
 _COOKIE, _COOKIE_LIFETIME = "respondent", timedelta(days=30)
 _EVENTS_OFFERED, _OFFERED_FOR = 5, timedelta(days=1)
+_FORMS: SharedInARush[str] = SharedInARush()
+_RECEIPTS: SharedInARush[str] = SharedInARush()
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -40,13 +45,13 @@ _EVENTS_OFFERED, _OFFERED_FOR = 5, timedelta(days=1)
 @gzip_page
 def questionnaire(request: HttpRequest, id: int | None = None) -> HttpResponse:
     try:
-        opening = None if id is None else opening_of(id)
+        opening = None if id is None else recent_opening_of(id)
         if id is not None and not opening:
             raise Http404("No such event")
         if opening and not opening.is_open:
             context = {"reason": submission.ClosedError(opening), **_about(opening)}
             return _page(request, "closed", context, status=409 if request.method == "POST" else 200)
-        return _receive(request, opening) if request.method == "POST" else _form(request, opening)
+        return _receive(request, opening) if request.method == "POST" else _blank_form(request, opening)
     except (OperationalError, InterfaceError):
         return _page(request, "retry", {"sent": request.POST.lists()}, status=503)
 
@@ -56,9 +61,35 @@ def questionnaire(request: HttpRequest, id: int | None = None) -> HttpResponse:
 def receipt_page(request: HttpRequest, token: str) -> HttpResponse:
     if not (response := find_response(token)):
         raise Http404("No such receipt")
-    opening = response.event_id and opening_of(response.event_id)
-    context = {"receipt": receipt(response, opening), "area": areas_by_code().get(response.municipality)}
-    return _page(request, "receipt", context | _about(opening))
+    opening = recent_opening_of(response.event_id) if response.event_id else None
+    told = receipt(response, opening)
+    shared = blanks("classes", "located", "municipality", "address")
+    page = _RECEIPTS.get(
+        (opening, get_language(), request.META.get("QUERY_STRING")),
+        lambda: _rendered(request, "receipt", shared | _about(opening)),
+    )
+    classes = (told[f"{which}_class"] for which in ("intensity", "lowest", "highest", "estimated"))
+    area = areas_by_code().get(response.municipality)
+    located = _("%(place)s, located to within about %(distance)s.") % {
+        "place": area.full_name if area else "",
+        "distance": distance_text(told["accuracy_m"]),
+    }
+    return HttpResponse(
+        filled(
+            page,
+            classes=_classes_told(get_language(), *classes),
+            located=located,
+            municipality=response.municipality,
+            address=request.get_full_path(),
+        )
+    )
+
+
+@lru_cache(maxsize=1024)
+def _classes_told(language: str, felt: str, lowest: str, highest: str, estimated: str | None) -> str:
+    """`language` is the active one, and is here for the cache."""
+    classes = {"felt": felt, "lowest": lowest, "highest": highest, "estimated": estimated}
+    return render_to_string("frontend/survey/classes.html", classes)
 
 
 def _receive(request: HttpRequest, opening: Opening | None) -> HttpResponse:
@@ -75,16 +106,30 @@ def _receive(request: HttpRequest, opening: Opening | None) -> HttpResponse:
     return HttpResponseRedirect(reverse("frontend:receipt", args=[receipt_token(response)]), status=303)
 
 
+def _blank_form(request: HttpRequest, opening: Opening | None) -> HttpResponse:
+    key = (opening, get_language(), request.get_full_path())
+    return _for_the_respondent(request, _FORMS.get(key, lambda: _rendered_form(request, opening, {})), 200)
+
+
 def _form(
-    request: HttpRequest, opening: Opening | None, faults: dict | None = None, status: int = 200, **more: Any
+    request: HttpRequest, opening: Opening | None, faults: dict | None = None, *, status: int, alarm: object
 ) -> HttpResponse:
-    respondent = _respondent(request)
-    context = form_context(request.POST, faults or {}) | _about(opening) | more | {"respondent": respondent}
+    """With what was sent, and why it was not stored."""
+    return _for_the_respondent(request, _rendered_form(request, opening, faults or {}, alarm), status)
+
+
+def _rendered_form(request: HttpRequest, opening: Opening | None, faults: dict, alarm: object = None) -> str:
+    context = form_context(request.POST, faults) | _about(opening) | blanks("respondent") | {"alarm": alarm}
     context["frame"] = _frame_of(opening and opening.report_id)
     if not opening:
         recent = open_events().filter(kind=Kind.LIVE, origin_time__gt=timezone.now() - _OFFERED_FOR)
         context["offered"] = recent.with_headlines()[:_EVENTS_OFFERED]
-    page = _page(request, "form", context, status)
+    return _rendered(request, "form", context)
+
+
+def _for_the_respondent(request: HttpRequest, form: str, status: int) -> HttpResponse:
+    respondent = _respondent(request)
+    page = HttpResponse(filled(form, respondent=respondent), status=status)
     page.set_cookie(
         _COOKIE,
         respondent,
@@ -117,5 +162,9 @@ def _about(opening: Opening | None) -> dict[str, Any]:
 
 
 def _page(request: HttpRequest, name: str, context: dict[str, Any], status: int = 200) -> HttpResponse:
+    return HttpResponse(_rendered(request, name, context), status=status)
+
+
+def _rendered(request: HttpRequest, name: str, context: dict[str, Any]) -> str:
     context["exact_days"] = settings.JRISQ_SURVEY_EXACT_DAYS
-    return render(request, f"frontend/survey/{name}.html", context, status=status)
+    return render_to_string(f"frontend/survey/{name}.html", context, request)

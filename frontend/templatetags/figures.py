@@ -11,6 +11,7 @@ from hazard.events.reports.scenario_texts import scenario_facts
 from hazard.science import scale
 
 from .._conditions import data_credit
+from .._survey_form import distance_text
 
 register = template.Library()
 register.filter(about)
@@ -52,7 +53,7 @@ def badge(intensity: str | float | None) -> str:
 
 @register.filter
 def distance(metres: float) -> str:
-    return f"{metres:g} m" if metres < 1000 else f"{metres / 1000:g} km"
+    return distance_text(metres)
 
 
 @register.filter

@@ -1,5 +1,6 @@
 """The JIS X 0410 quarter mesh: cells of 7.5" by 11.25", about 250 m, indexed by row and column."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
@@ -125,6 +126,8 @@ class Cells:
         rows, cols = np.asarray(rows), np.asarray(cols)
         if not len(self):
             return np.full(np.broadcast_shapes(rows.shape, cols.shape), -1)
+        if rows.size == cols.size == 1:
+            return np.full(max(rows.shape, cols.shape), self._index_of_one(rows.item(), cols.item()))
         line = np.searchsorted(self.rows, rows).clip(max=len(self.rows) - 1)
         start = self.starts[line]
         length = np.where(self.rows[line] == rows, self.starts[line + 1] - start, 0)
@@ -134,6 +137,15 @@ class Cells:
             index += half * (self.cols[index + half] <= cols)
             remaining = remaining - half
         return np.where((length > 0) & (self.cols[index] == cols), index, -1)
+
+    def _index_of_one(self, row: int, col: int) -> int:
+        """A respondent's place is looked up alone, and whole arrays would take ten times as long."""
+        line = bisect_left(self.rows, row)
+        if line == len(self.rows) or self.rows[line] != row:
+            return -1
+        end = self.starts[line + 1]
+        index = bisect_left(self.cols, col, self.starts[line], end)
+        return index if index < end and self.cols[index] == col else -1
 
     def index_across(self, rows: NDArray, cols: NDArray) -> NDArray:
         """As `index_of`, for every pairing of these rows with these ascending columns."""

@@ -13,7 +13,7 @@ from hazard.runtime.clients import client_network
 
 from .. import limits, submission
 from ..felt import felt_map
-from ..opening import Opening, opening_of
+from ..opening import Opening, recent_opening_of
 from ..questions import current_questionnaire
 from ..receipts import find_response, receipt
 from . import _schemas
@@ -83,7 +83,7 @@ class ReceiptView(APIView):
         """A response's intensity, beside the latest estimate for its place."""
         if not (stored := find_response(token)):
             raise exceptions.NotFound("No response has this receipt.")
-        document = receipt(stored, stored.event_id and opening_of(stored.event_id))
+        document = receipt(stored, stored.event_id and recent_opening_of(stored.event_id))
         return Response(document, headers={"Cache-Control": "no-store"})
 
 
@@ -111,7 +111,7 @@ class FeltView(APIView):
 
 
 def _opening(event_id: int) -> Opening:
-    if not (opening := opening_of(event_id)):
+    if not (opening := recent_opening_of(event_id)):
         raise exceptions.NotFound(f"There is no event {event_id}.")
     return opening
 

@@ -46,6 +46,8 @@ def test_cells_are_found_as_in_a_list(members):
     cells = mesh.Cells.from_sorted(*np.array(members, int).reshape(-1, 2).T)
     expected = [[members.index((r, c)) if (r, c) in members else -1 for c in range(-1, 22)] for r in range(8)]
     assert cells.index_of(np.arange(8)[:, None], np.arange(-1, 22)).tolist() == expected
+    assert [[cells.index_of(row, col).item() for col in range(-1, 22)] for row in range(8)] == expected
+    assert cells.index_of([[1]], 2).shape == (1, 1)
 
 
 def test_the_nearest_cell_within_a_limit():

@@ -48,6 +48,13 @@ def test_the_demo_from_nothing_through_a_crash_to_ctrl_c(tmp_path, write):
 
     with installation.serving() as site:
         assert site.report(event_id)["stations"]["used"] == 30
+        before = processes_of(installation.home)
+        (preloaded,) = [pid for pid, command in before.items() if "jrisq._preloaded" in command]
+        os.kill(preloaded, signal.SIGKILL)  # all of its forks must be replaced, and none doubled
+        forks = {pid for pid, command in before.items() if "celery" in command or "gunicorn" in command}
+        wait_for(lambda: not forks & processes_of(installation.home).keys())
+        (later_id,) = site.post(shock(TOKYO, 5, after_s=86400), token)["events"]
+        assert site.report(later_id)["stations"]["used"] == 30
     assert site.process.returncode == 0
     assert processes_of(installation.home) == {}
     assert "Traceback" not in site.log.read_text()

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from hazard.inventory.grid import Grid
+from hazard.inventory.grid import Grid, grid_of
+from hazard.inventory.models import Dataset
 from hazard.science import scale
 from hazard.science.geometry import distance_km, positions_km
 
@@ -50,6 +51,8 @@ class _Signs(NamedTuple):
     intensities: NDArray
     epicentre: NDArray  # one row, or none
     silent_in: frozenset[str]  # the municipalities of the stations that were not heard
+    directions: NDArray  # of the positions
+    from_epicentre_km: NDArray  # 0 if that is unknown
 
 
 def nearness_of(report: PublishedReport, code: str) -> Nearness:
@@ -67,7 +70,11 @@ def _known_for(report: PublishedReport) -> dict[str, Nearness]:
 
 def _nearness(report: PublishedReport, code: str) -> Nearness:
     signs = _signs_of(report)
-    towns = {town: points for town, points in _points_by_town(report).items() if town.startswith(code)}
+    towns = {
+        town: points
+        for town, points in _points_by_town(report.estimate.dataset).items()
+        if town.startswith(code)
+    }
     centre = signs.epicentre if len(signs.epicentre) else signs.positions[np.argsort(signs.intensities)[-1:]]
     has_silent_station = any(town.startswith(code) for town in signs.silent_in)
     if not (towns and len(centre)):
@@ -109,7 +116,9 @@ def verdicts_at(report: PublishedReport, lat: NDArray, lon: NDArray) -> list[Ver
 
 
 def _verdict(report: PublishedReport, town: str) -> Verdict:
-    return _verdict_on(report, town, _points_by_town(report)[town], *_distances_by_town(report)[town])
+    return _verdict_on(
+        report, town, _points_by_town(report.estimate.dataset)[town], *_distances_by_town(report)[town]
+    )
 
 
 def _verdict_at_sea(report: PublishedReport, points: NDArray) -> Verdict:
@@ -140,15 +149,17 @@ def _verdict_on(
 
 def _has_died_out(signs: _Signs, points: NDArray, to_epicentre_km: float) -> bool:
     """Whether the closest reading is weak. One that lies well beyond the town says nothing of it."""
-    is_on_the_way = np.ones(len(signs.positions), bool)
-    if len(signs.epicentre):
-        is_on_the_way = (
-            distance_km(*signs.epicentre[0], *signs.positions.T) <= to_epicentre_km + _ALONGSIDE_KM
-        )
+    is_on_the_way = signs.from_epicentre_km <= to_epicentre_km + _ALONGSIDE_KM
     if not is_on_the_way.any():
         return False
-    to_town_km = distance_km(points[:, :1], points[:, 1:], *signs.positions[is_on_the_way].T).min(axis=0)
-    return bool(signs.intensities[is_on_the_way][np.argmin(to_town_km)] < _WEAK_BELOW)
+    closeness = (_directions(points) @ signs.directions.T).max(axis=0)  # the cosine of the arc
+    return bool(signs.intensities[np.where(is_on_the_way, closeness, -np.inf).argmax()] < _WEAK_BELOW)
+
+
+def _directions(positions: NDArray) -> NDArray:
+    """Unit vectors from the middle of the earth."""
+    lat, lon = np.radians(positions).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
 
 def _strong_reach_km(magnitude: float) -> float:
@@ -179,15 +190,24 @@ def _signs_of(report: PublishedReport) -> _Signs:
     unheard: list[NotReceived | Silent] = [*counts["not_received"], *counts.get("silent", ())]
     rows += [(station["lat"], station["lon"], STRONG) for station in unheard]
     if report.is_preliminary:  # it has no stations, so its own map says where it shook
-        for town, points in _points_by_town(report).items():
+        for town, points in _points_by_town(report.estimate.dataset).items():
             if (intensity := report.figures_without_ranges(town)["max_estimated_intensity"]) is not None:
                 lat, lon = points[len(points) // 2]
                 rows.append((lat, lon, intensity))
     table = np.array(rows, float).reshape(-1, 3)
     source = report.summary["hypocentre"]
-    epicentre = [(source["lat"], source["lon"])] if source and source["lat"] is not None else []
+    known = [(source["lat"], source["lon"])] if source and source["lat"] is not None else []
+    epicentre = np.array(known, float).reshape(-1, 2)
     silent_in = _towns_at(report.grid, np.array([(each["lat"], each["lon"]) for each in unheard], float))
-    return _Signs(table[:, :2], table[:, 2], np.array(epicentre, float).reshape(-1, 2), silent_in)
+    positions = table[:, :2]
+    return _Signs(
+        positions,
+        table[:, 2],
+        epicentre,
+        silent_in,
+        directions=_directions(positions),
+        from_epicentre_km=distance_km(*epicentre[0], *positions.T) if known else np.zeros(len(table)),
+    )
 
 
 def _towns_at(grid: Grid, positions: NDArray) -> frozenset[str]:
@@ -197,10 +217,10 @@ def _towns_at(grid: Grid, positions: NDArray) -> frozenset[str]:
     return frozenset(grid.municipality_of(cells[cells >= 0]).tolist())
 
 
-@lru_cache(maxsize=12)
-def _points_by_town(report: PublishedReport) -> dict[str, NDArray]:
+@lru_cache(maxsize=4)
+def _points_by_town(dataset: Dataset) -> dict[str, NDArray]:
     """A few of each municipality's cells, from its south end to its north."""
-    grid = report.grid
+    grid = grid_of(dataset)
     order = np.argsort(grid.run_municipalities, kind="stable")
     run_counts = np.bincount(grid.run_municipalities)
     steps = np.outer(run_counts - 1, np.linspace(0, 1, _POINTS_PER_TOWN)).round().astype(int)
@@ -214,7 +234,7 @@ def _points_by_town(report: PublishedReport) -> dict[str, NDArray]:
 def _distances_by_town(report: PublishedReport) -> dict[str, list[float]]:
     """In km, to the closest strong shaking and to the epicentre. The nation's page needs them all at once."""
     signs = _signs_of(report)
-    by_town = _points_by_town(report)
+    by_town = _points_by_town(report.estimate.dataset)
     points = np.concatenate(list(by_town.values()))
     targets = signs.positions[signs.intensities >= STRONG], signs.epicentre
     closest_km = [_closest_km(points, each).reshape(len(by_town), -1).min(axis=1) for each in targets]

@@ -1,13 +1,14 @@
 """The best estimate's numbers in words, so that an estimate never passes for a count from the field."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext, pgettext
 
 from ..figures import Count
 from ..report_types import BestEstimate, Figures, Surveyed
-from ._language import with_aside
+from ._language import is_japanese, with_aside
 from ._numbers import Notation, about, about_range, estimated, notation_for, unit_suffix
 from .figure_texts import FigureText
 
@@ -51,11 +52,26 @@ def estimate_text(
     label: str, unit: str, estimate: BestEstimate, at_least: int = 0, *, is_preliminary: bool = False
 ) -> FigureText:
     """One number to two digits, then its 90 % range. Neither is rounded to under `at_least`."""
+    ends = tuple(estimate["range"] or ())
+    return _estimate_text(is_japanese(), str(label), unit, estimate["value"], ends, at_least, is_preliminary)
+
+
+@lru_cache(maxsize=4096)
+def _estimate_text(
+    in_japanese: bool,
+    label: str,
+    unit: str,
+    value: int | None,
+    exact_ends: tuple[int, ...],
+    at_least: int,
+    is_preliminary: bool,
+) -> FigureText:
+    """A page words the same figures many times. `in_japanese` is of the active language, for the cache."""
     label = estimated(label)
-    if estimate["value"] is None:
+    if value is None:
         return FigureText(label, label, "-")
-    number = _rounded(estimate["value"], at_least)
-    ends = _rounded_ends(estimate["range"] or (), at_least)
+    number = _rounded(value, at_least)
+    ends = _rounded_ends(exact_ends, at_least)
     # A count from the field is written in full, and follows these.
     notation = Notation(unit) if at_least else notation_for([number, *ends], unit)
     in_digits = Notation(unit).about(number)
