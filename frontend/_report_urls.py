@@ -16,9 +16,9 @@ def report_path(route: str, report: PublishedReport, *arguments: object) -> str:
 
 
 def lasting_url(route: str, report: PublishedReport, *arguments: object, **query: str) -> str:
-    """For what is cached for good. A new database starts its numbers again, so the time tells them apart."""
+    """For what is cached for good."""
     path = report_path(route, report, *arguments)
-    return f"{path}?{urlencode(query | {'v': f'{report.created_at.timestamp():.0f}'})}"
+    return f"{path}?{urlencode(query | {'v': report.made_at_stamp})}"
 
 
 def translated_url(route: str, report: PublishedReport, **query: str) -> str:

@@ -18,10 +18,10 @@ from hazard.events.reports.wording import kind_notices
 from hazard.gas import live, wording
 from hazard.gas.models import VIEW_PERMISSION, Decision, Incident, Mesh
 from hazard.gas.network import Network, current_network
+from hazard.runtime.inputs import faults_in
 
 from .._drawing.framing import JAPAN
 from .._drawing.palette import ADVICE_COLOURS
-from .._map.state import faults_in
 from .._views.private import live_page, needs
 from .forms import ControlView, DecisionForm, cell_in, tiles_url
 from .layers import GROUND, REPORT_LAYERS

@@ -15,11 +15,11 @@ from django.views.decorators.http import require_POST, require_safe
 from hazard.gas import risk, wording
 from hazard.gas.models import VIEW_PERMISSION, Mesh, RiskMap
 from hazard.gas.slow_tasks import request_work
+from hazard.runtime.inputs import faults_in
 from hazard.science.long_term import MODELS, SI_LEVELS_CM_S
 
 from .._chart import Axis, Line, chart
 from .._drawing.framing import JAPAN
-from .._map.state import faults_in
 from .._views.private import live_page, needs
 from .forms import PeriodForm, RiskView, cell_in, tiles_url
 from .layers import RISK_LAYERS

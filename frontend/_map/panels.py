@@ -16,6 +16,7 @@ from hazard.events.reports.published import PublishedReport, open_report
 from hazard.events.reports.situation import Situation, situation_of
 from hazard.inventory.places import Area, areas_by_code
 from hazard.inventory.territory import Territory
+from hazard.runtime.inputs import faults_in
 from hazard.science import scale
 
 from .._archive import archive_examples
@@ -34,7 +35,7 @@ from .picking import Pick, pick
 from .script_state import map_state, polling_state, report_state
 from .selection import Selection
 from .shapes import Shape, inside
-from .state import EventSearchForm, MapForm, faults_in
+from .state import EventSearchForm, MapForm
 from .tables import chosen_columns, region_table
 from .timeline import timeline
 

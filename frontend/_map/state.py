@@ -124,7 +124,3 @@ class ArchiveSearchForm(EventSearchForm):
     def __init__(self, data: Any) -> None:
         super().__init__(data)
         self.fields["place"].label = _("Epicentre's name, prefecture or municipality")
-
-
-def faults_in(*parts: forms.Form) -> list[str]:
-    return [f"{field.label}: {error}" for form in parts for field in form for error in field.errors]

@@ -17,8 +17,8 @@ from hazard.events.drills.forms import ScenarioForm, start_field
 from hazard.events.drills.schedule import check_playable, set_source
 from hazard.events.models import SCENARIO_PERMISSION, Drill, SavedScenario
 from hazard.events.reports.wording import jst
+from hazard.runtime.inputs import faults_in, id_in
 
-from .._map.state import faults_in
 from .._views.private import needs
 
 
@@ -39,7 +39,7 @@ def save(request: HttpRequest) -> HttpResponse:
     """A name that is taken is refused, so that nothing is lost. `delete` holds the id of one to delete."""
     own = SavedScenario.objects.filter(owner=request.user)
     if "delete" in request.POST:
-        own.filter(pk=_number(request.POST["delete"])).delete()
+        own.filter(pk=id_in(request.POST["delete"])).delete()
         return _back(request)
     scenario = _scenario_form(request)
     form = _SaveForm(request.POST)
@@ -59,7 +59,7 @@ def save(request: HttpRequest) -> HttpResponse:
 def drill(request: HttpRequest) -> HttpResponse:
     """`stop` holds the id of a drill to stop."""
     if "stop" in request.POST:
-        Drill.objects.filter(pk=_number(request.POST["stop"])).update(is_over=True)
+        Drill.objects.filter(pk=id_in(request.POST["stop"])).update(is_over=True)
         return _back(request)
     scenario = _scenario_form(request)
     form = DrillStartForm(request.POST)
@@ -82,11 +82,6 @@ def drill(request: HttpRequest) -> HttpResponse:
 
 def _scenario_form(request: HttpRequest) -> ScenarioForm:
     return ScenarioForm(QueryDict(request.POST.get("query", "")))
-
-
-def _number(text: str) -> int:
-    """0, which nothing has, for what is no number."""
-    return int(text) if text.isascii() and text.isdigit() else 0
 
 
 def _back(request: HttpRequest, problems: list[str] | None = None) -> HttpResponse:

@@ -14,6 +14,7 @@ from hazard.events.models import SCENARIO_PERMISSION, Drill, Event, Kind, SavedS
 from hazard.events.reports.situation import situation_of
 from hazard.facilities.models import FacilityList
 from hazard.inventory.territory import Territory
+from hazard.runtime.inputs import faults_in
 
 from .._drawing.felt import FELT_QUANTITIES
 from .._drawing.framing import fault_outline_of, frame_of, frame_of_territory
@@ -22,7 +23,7 @@ from .._map.panels import report_context, view_context
 from .._map.picking import pick
 from .._map.script_state import estimate_state, view_state
 from .._map.selection import newest_event
-from .._map.state import MapForm, faults_in
+from .._map.state import MapForm
 from .._views.private import live_page, needs
 from .actions import DrillStartForm
 from .comparison import usual_comparisons

@@ -16,13 +16,13 @@ from django.views.decorators.http import require_safe
 from hazard.events.models import Kind, Telegram
 from hazard.events.reports.wording import kind_notices
 from hazard.formats.jma import LONG_PERIOD_TELEGRAM
+from hazard.runtime.inputs import faults_in
 from hazard.tanks import wording
 from hazard.tanks.models import VIEW_PERMISSION, Earthquake
 from hazard.tanks.observed import NEAR_KM, observed_motion
 from hazard.tanks.outcomes import envelope_outcome, scenario_outcome
 from hazard.tanks.stock import current_stock, stock_version
 
-from .._map.state import faults_in
 from .._views.private import live_page, needs
 from .files import TABLES
 from .forms import ScenarioForm

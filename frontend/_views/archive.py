@@ -6,8 +6,10 @@ from django.shortcuts import render
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
+from hazard.runtime.inputs import faults_in
+
 from .._archive import archived_events
-from .._map.state import ArchiveSearchForm, faults_in
+from .._map.state import ArchiveSearchForm
 
 _EVENTS_PER_PAGE = 50
 

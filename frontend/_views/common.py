@@ -9,8 +9,7 @@ from hazard.events.models import Report
 from hazard.events.reports.published import PublishedReport, open_report
 from hazard.events.reports.situation import Situation, situation_of
 from hazard.inventory.territory import Territory
-
-from .._map.state import faults_in
+from hazard.runtime.inputs import faults_in
 
 _YEAR_S, _GRACE_S = 365 * 24 * 3600, 3
 

@@ -11,13 +11,14 @@ from django.views.decorators.http import require_safe
 
 from hazard.events.models import Event
 from hazard.events.reports.search import search_events
+from hazard.runtime.inputs import faults_in
 
 from .._files.download import as_download, report_file_name
 from .._files.exports import EXPORTS, RefusedError, chosen_cells, chosen_territory, export, is_clipped
 from .._files.feed import EventFeed
 from .._files.sending import LATEST_S, NUMBERED_S, RETRY_S, BusyError, kept_for, reader_language, site_address
 from .._files.subject import Subject, find_subject
-from .._map.state import EventSearchForm, faults_in
+from .._map.state import EventSearchForm
 from ..middleware import language_in_address
 from .common import refusal
 

@@ -24,13 +24,14 @@ from hazard.events.reports.published import PublishedReport
 from hazard.events.reports.region_texts import has_destroyed, leading_figures
 from hazard.events.reports.tsunami_texts import prefectures_warning
 from hazard.inventory.places import NATION, Area, areas_by_code, find_areas, why_not_found
+from hazard.runtime.inputs import faults_in
 from hazard.science import scale
 from surveys.opening import open_events
 
 from .._archive import archive_examples
 from .._drawing.layers import Layer
 from .._map.selection import leading_event, newest_event, strong_within_a_day, surviving_event
-from .._map.state import ViewForm, faults_in
+from .._map.state import ViewForm
 from .._regions import RegionRow, column_heading, nation_row, worst_hit_rows
 from .._report_urls import translated_url
 from .common import report_or_404, shared_briefly

@@ -6,17 +6,17 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from hazard.events.models import STANDING, Event, Kind
+from hazard.runtime.inputs import id_in
 
 from .marks import surviving
 from .models import FacilityList, Followed
 
 _LEADS_FOR = timedelta(days=3)
-_LONGEST_NUMBER = 18
 
 
 def find_event(event_id: int | str) -> Event | None:
     """One that has a report. A merged event gives the one that absorbed it."""
-    found = Event.objects.with_headlines().filter(pk=_number(str(event_id))).first()
+    found = Event.objects.with_headlines().filter(pk=id_in(str(event_id))).first()
     event = surviving(found) if found else None
     return event if event and event.latest_report_id else None
 
@@ -25,7 +25,7 @@ def find_report_id(event: Event, number: str = "") -> int | None:
     """The latest's, for a blank number."""
     if not number:
         return event.latest_report_id
-    return event.reports.filter(number=_number(number)).values_list("pk", flat=True).first()
+    return event.reports.filter(number=id_in(number)).values_list("pk", flat=True).first()
 
 
 def alerted_events(facility_list: FacilityList) -> QuerySet:
@@ -59,8 +59,3 @@ def _recent_alerts(lists: list[FacilityList]) -> QuerySet:
     return recent.alias(is_real=Q(event__kind=Kind.LIVE)).order_by(
         "-is_real", "-told_top_level", "-event", "pk"
     )
-
-
-def _number(text: str) -> int:
-    """0, which nothing has, for what is no number."""
-    return int(text) if text.isascii() and text.isdigit() and len(text) <= _LONGEST_NUMBER else 0

@@ -13,6 +13,7 @@ from django.utils.translation import pgettext_lazy
 
 from hazard.formats import values
 from hazard.formats.faults import DEEPEST_KM, MAGNITUDES, is_possible, plane_rupture
+from hazard.runtime.inputs import faults_in
 from hazard.science.geometry import distance_km
 from hazard.science.long_term import Plane
 from hazard.science.rupture import Rupture, likely_type, mw_from_area
@@ -167,8 +168,7 @@ class ScenarioForm(SourceForm):
         )
 
     def problems(self) -> list[str]:
-        labelled = [f"{field.label}: {error}" for field in self for error in field.errors]
-        return [*self.non_field_errors(), *labelled]
+        return [*self.non_field_errors(), *faults_in(self)]
 
 
 def start_field() -> forms.DateTimeField:

@@ -70,7 +70,7 @@ def open_scenario(form: ScenarioForm) -> ScenarioReport:
 def recent_scenario(query: str, made_at: str) -> ScenarioReport | None:
     """The very report that a page showed, if this process still has it. It asks the database nothing."""
     own = (each for each in list(_recent.values()) if each.query == query)
-    return next((each for each in own if f"{each.created_at.timestamp():.0f}" == made_at), None)
+    return next((each for each in own if each.made_at_stamp == made_at), None)
 
 
 def _shared_columns(scenario: FaultScenario, dataset: Dataset, conditions: Conditions) -> dict[str, Any]:

@@ -38,6 +38,11 @@ class PublishedReport:
         self.grid = grid_of(report.dataset)
 
     @property
+    def made_at_stamp(self) -> str:
+        """When it was made, for addresses. A new database starts its numbers again."""
+        return f"{self.created_at.timestamp():.0f}"
+
+    @property
     def surface(self) -> Surface | RefinedSurface:
         return self.estimate.surface
 
