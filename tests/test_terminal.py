@@ -107,7 +107,11 @@ def written_messages():
 
 def test_every_message_has_its_japanese(japanese):
     # In these, a value is a part of the wording. They are tried whole below.
-    composed = {"zzz": ""}
+    composed = {
+        "it has no earthquake at": "it has no earthquake at 16:10; the closest are\n  16:06",
+        "it has 1 earthquakes": "it has 2 earthquakes: choose one with --at TIME\n  16:06",
+        "1: 1, so there": "a.xml: no station's intensity is given, so there is nothing to estimate",
+    }
     messages = [each for each in written_messages() if not each.startswith(tuple(composed))]
     assert len(messages) > 300
     assert [each for each in [*messages, *composed.values()] if has_english(say(each))] == []
