@@ -125,7 +125,7 @@ def test_the_usage_and_every_commands_help_are_in_japanese(japanese, monkeypatch
         parser = load_command_class("jrisq", path.stem).create_parser("jrisq", path.stem)
         parsers = [parser]
         for action in parser._actions:
-            parsers += action.choices.values() if isinstance(action.choices, dict) else []
+            parsers += action.choices.values() if isinstance(action, argparse._SubParsersAction) else []
         texts = [parser.description, *(action.help for each in parsers for action in each._actions)]
         assert [text for text in texts if text and text.isascii() and text != "==SUPPRESS=="] == []
 

@@ -6,7 +6,7 @@ import os
 import shutil
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -26,7 +26,8 @@ from .models import Dataset
 FALLBACK_AVS30_M_S = 400.0  # the reference ground of J-SHIS's amplification map
 
 _logger = logging.getLogger(__name__)
-_CACHE_FORMAT = 3
+_CACHE_FORMAT = 3  # raise it with any change to what is derived, `Ground` included
+_OF_THE_GROUND = ("ground_detail", "ground_broad")
 _GRIDS_KEPT = 4  # on disk, where each takes 375 MB
 _OFFSHORE_CELLS = 12  # about 3 km: boundaries are simplified, and station positions are rounded
 
@@ -57,8 +58,6 @@ class Grid:
     building_total: NDArray
     ward: NDArray = field(default_factory=lambda: np.zeros(0, np.uint16))  # a JIS code as a number, or 0
     parts: NDArray = field(default_factory=lambda: np.zeros((0, 0), np.uint16))  # see provenance.py
-    ground_detail: NDArray = field(default_factory=lambda: np.zeros(0, np.float32))  # see `Ground.arrays`
-    ground_broad: NDArray = field(default_factory=lambda: np.zeros((0, 0), np.float32))
 
     @property
     def cells(self) -> mesh.Cells:
@@ -77,8 +76,6 @@ class Grid:
 
     @cached_property
     def ground(self) -> Ground:
-        if self.ground_detail.size:
-            return Ground.from_arrays(self.cells, self.ground_detail, self.ground_broad)
         return Ground(self.cells, self.amplification)
 
     def people(self, population: str) -> NDArray:
@@ -145,7 +142,7 @@ def _cached(dataset: Dataset, table_of: Callable[[], CellTable]) -> Grid:
                 return _open(folder)
     except OSError as error:  # a full disk must not stop a report
         _logger.warning("The mesh cache cannot be written, so this process keeps it in memory: %s", error)
-        for array in vars(derived()).values():
+        for array in _arrays_of(derived()).values():
             array.flags.writeable = False  # as a mapped one is, or Numba would compile for it afresh
         return derived()
 
@@ -162,14 +159,21 @@ def _drop_least_used(root: Path) -> None:
 
 
 def _open(folder: Path) -> Grid:
-    return Grid(*(np.asarray(np.load(folder / f"{f.name}.npy", mmap_mode="r")) for f in fields(Grid)))
+    def mapped(name: str) -> NDArray:
+        return np.asarray(np.load(folder / f"{name}.npy", mmap_mode="r"))
+
+    grid = Grid(*(mapped(each.name) for each in fields(Grid)))
+    # As if the property had been read. It is no field, so a copy with other ground works out its own.
+    vars(grid)["ground"] = Ground.from_arrays(grid.cells, *map(mapped, _OF_THE_GROUND))
+    return grid
 
 
 def _save(grid: Grid, folder: Path) -> None:
+    arrays = _arrays_of(grid) | dict(zip(_OF_THE_GROUND, grid.ground.arrays, strict=True))
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     try:
-        for name, array in vars(grid).items():
+        for name, array in arrays.items():
             with (folder / "partial").open("wb") as file:
                 np.save(file, array)
                 file.flush()
@@ -180,12 +184,16 @@ def _save(grid: Grid, folder: Path) -> None:
         raise
 
 
+def _arrays_of(grid: Grid) -> dict[str, NDArray]:
+    return {each.name: getattr(grid, each.name) for each in fields(Grid)}
+
+
 def _derive(table: CellTable) -> Grid:
     municipality = table.arrays["municipality"]
     run_starts = np.append(0, np.flatnonzero(np.diff(municipality)) + 1)
     codes, run_municipalities = np.unique(municipality[run_starts], return_inverse=True)
     avs30_m_s = np.where(table.arrays["avs30_m_s"] > 0, table.arrays["avs30_m_s"], np.float32(np.nan))
-    grid = Grid(
+    return Grid(
         rows=table.cells.rows,
         row_starts=table.cells.starts,
         cols=table.cells.cols,
@@ -201,5 +209,3 @@ def _derive(table: CellTable) -> Grid:
         ward=table.arrays["ward"],
         parts=table.arrays["parts"],
     )
-    detail, broad = grid.ground.arrays
-    return replace(grid, ground_detail=detail, ground_broad=broad)
