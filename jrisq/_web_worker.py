@@ -62,6 +62,18 @@ class Lanes:
         start = _peek(connection.sock)
         if start:
             connection.data_ready = True  # or gunicorn makes a selector just to find that out
+        future = self._submit_by_kind(handle, connection, start)
+        if _has_no_more_to_send(start):
+            future.add_done_callback(partial(_spare_the_wait_for_its_close, connection.sock))
+        return future
+
+    def shutdown(self, **options: bool) -> None:
+        self._is_open = False
+        lanes = self._readings, self._maps, self._gis, self._uploads, self._scenarios
+        for pool in (self._ordinary, *lanes, self._slow, self._crowd):
+            pool.shutdown(**options)
+
+    def _submit_by_kind(self, handle: Callable[[Any], Any], connection: Any, start: bytes) -> Future:
         if _READINGS.match(start):
             claim(Work.READINGS)
             future = self._readings.submit(handle, connection)
@@ -92,12 +104,6 @@ class Lanes:
         else:
             future = self._slow.submit(self._handle_once_whole, handle, connection)
         return _counted(future, self._waiting)
-
-    def shutdown(self, **options: bool) -> None:
-        self._is_open = False
-        lanes = self._readings, self._maps, self._gis, self._uploads, self._scenarios
-        for pool in (self._ordinary, *lanes, self._slow, self._crowd):
-            pool.shutdown(**options)
 
     def _handle_after_the_pages(self, handle: Callable[[Any], Any], connection: Any) -> Any:
         """A real earthquake's figures matter more than a scenario, which is slowed but never stopped."""
@@ -149,8 +155,24 @@ def _is_whole(start: bytes) -> bool:
         return True
     if b"\r\ntransfer-encoding:" in head:
         return body.endswith(b"0\r\n\r\n")
-    length = int(found[1]) if (found := _CONTENT_LENGTH.search(head)) else 0
-    return bool(blank_line) and not len(body) < length <= _REFUSED_ABOVE_BYTES
+    return bool(blank_line) and not len(body) < _declared_bytes(head) <= _REFUSED_ABOVE_BYTES
+
+
+def _has_no_more_to_send(start: bytes) -> bool:
+    head, blank_line, body = start.partition(b"\r\n\r\n")
+    head = head.lower()
+    return bool(blank_line) and b"\r\ntransfer-encoding:" not in head and len(body) == _declared_bytes(head)
+
+
+def _declared_bytes(lowered_head: bytes) -> int:
+    return int(found[1]) if (found := _CONTENT_LENGTH.search(lowered_head)) else 0
+
+
+def _spare_the_wait_for_its_close(client: socket.socket, handled: Future) -> None:
+    """Before gunicorn closes a connection it waits up to 2 s for the client, and accepts nobody meanwhile."""
+    if not handled.cancelled() and not handled.exception() and handled.result() is False:
+        with suppress(OSError):
+            client.shutdown(socket.SHUT_RD)
 
 
 def _refused(client: socket.socket) -> Future:

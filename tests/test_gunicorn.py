@@ -4,6 +4,7 @@ Run these with a new major version before raising the bound in pyproject.toml.
 """
 
 import signal
+import socket
 import subprocess
 import sys
 from contextlib import ExitStack, closing, suppress
@@ -70,6 +71,17 @@ def test_a_request_that_the_worker_refuses_is_answered_and_closed(server):
     assert refused.recv(1000).startswith(b"HTTP/1.1 503")
     with suppress(ConnectionResetError):  # some versions close it with the request unread
         assert refused.recv(1) == b""
+
+
+def test_clients_that_linger_after_their_last_answer_hold_up_nobody(server):
+    """gunicorn would wait 2 s for each of them, which is longer in all than a client waits."""
+    for _ in range(30):
+        lingering = server.connections.enter_context(socket.create_connection(("127.0.0.1", server.port)))
+        lingering.sendall(f"GET {SURVEY} HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n".encode())
+    lingering.settimeout(20)
+    while lingering.recv(1000):
+        pass
+    assert server.send("POST", READINGS, b"next").getresponse().read() == b"next"
 
 
 def test_malformed_chunks_raise_what_the_body_limit_catches(server):
