@@ -6,6 +6,7 @@ They load the few apps that they use, and so neither the admin, nor Celery, nor 
 import gc
 import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from importlib import import_module
 from typing import Any, NoReturn
@@ -13,7 +14,9 @@ from typing import Any, NoReturn
 import django
 from django.apps import AppConfig
 from django.conf import settings
-from django.core.management import BaseCommand, load_command_class
+from django.core.management import load_command_class
+from django.db import DEFAULT_DB_ALIAS, connections
+from django.db.backends.base.base import BaseDatabaseWrapper
 
 from ._put_off import put_off
 from ._readiness import is_prepared
@@ -49,26 +52,39 @@ def run(arguments: list[str], servers: list[Server]) -> None:
     with ExitStack() as stack:
         for database in databases:
             stack.enter_context(database.starting())
-        command = _load(arguments[0])
-        for database in databases:
-            database.ensure_running()
-        if is_prepared():
+        _set_up_django(arguments[0])
+        with ThreadPoolExecutor(1) as beside:
+            shared = connections[DEFAULT_DB_ALIAS]
+            shared.inc_thread_sharing()
+            is_ready = beside.submit(_connect, databases, shared)
+            command = load_command_class("jrisq", arguments[0])
+            if "numba" in sys.modules:
+                _load_kernels_without_the_compiler()
+        if is_ready.result():
             command.run_from_argv(["jrisq", *arguments])
             gc.freeze()  # or the exit would collect
             return
     _start_again_whole()
 
 
-def _load(name: str) -> BaseCommand:
+def _connect(databases: list[Postgres], shared: BaseDatabaseWrapper) -> bool:
+    """Does the waiting for the database while the command is imported. Says whether it is prepared."""
+    for database in databases:
+        database.ensure_running()
+    connections[DEFAULT_DB_ALIAS] = shared
+    if not is_prepared():
+        return False
+    with shared.cursor() as cursor:
+        cursor.execute("SELECT postgis_lib_version()")  # the server loads the library on its first use
+    return True
+
+
+def _set_up_django(name: str) -> None:
     import_module("numpy")
     put_off(_SELDOM_USED)
     # Plain ones, whose `ready` connects no task to any signal.
     settings.INSTALLED_APPS = [AppConfig(app, import_module(app)) for app in _APPS_BY_COMMAND[name]]
     django.setup(set_prefix=False)
-    command = load_command_class("jrisq", name)
-    if "numba" in sys.modules:
-        _load_kernels_without_the_compiler()
-    return command
 
 
 def _start_again_whole() -> NoReturn:

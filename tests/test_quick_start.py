@@ -77,7 +77,21 @@ def test_the_cached_ground_is_the_one_that_the_cells_give(grid):
 
 @pytest.mark.parametrize("name", ["本町", 'a"b', "a\\b"])
 def test_the_gazetteer_reads_a_town_whatever_its_name_holds(db, name):
+    Gazetteer()  # leaves a copy on disk, which the change must outdate
     Locality.objects.filter(pk="43443").update(towns={name: [32.5, 130], "宮園": [32.75, 130.25]})
     gazetteer = Gazetteer()
     assert gazetteer.find_town("43443", "宮園") == (32.75, 130.25, True)
     assert gazetteer._by_code["43443"].position_of(name) == (32.5, 130)
+
+
+def test_the_copy_of_the_towns_is_used_and_is_made_again_when_it_is_cut_short(
+    db, settings, tmp_path, django_assert_num_queries
+):
+    settings.JRISQ_HOME = tmp_path
+    expected = Gazetteer().find("益城町宮園")
+    assert expected.is_town
+    with django_assert_num_queries(2):  # the prefectures, and whether the copy still holds
+        assert Gazetteer().find("益城町宮園") == expected
+    copy = settings.JRISQ_HOME / "cache" / "localities"
+    copy.write_bytes(copy.read_bytes()[:1000])
+    assert Gazetteer().find("益城町宮園") == expected

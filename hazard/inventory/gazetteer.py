@@ -9,12 +9,10 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from django.db.models import F, FloatField, Func, TextField
-from django.db.models.functions import Cast
-
 from hazard.formats.names import station_key, town_key
 
-from .models import Dataset, Locality, Prefecture
+from ._localities import locality_rows
+from .models import Dataset, Prefecture
 
 _SHORTEST_SHARED_START = 2
 _LAST_CHARACTER = chr(sys.maxunicode)
@@ -57,13 +55,8 @@ class Gazetteer:
         self._by_code: dict[str, _Entry] = {}
         self._by_start: dict[str, list[_Entry]] = defaultdict(list)
         prefectures = dict(Prefecture.objects.values_list("code", "name"))
-        localities = Locality.objects.annotate(
-            lat=Func(F("centre"), function="ST_Y", output_field=FloatField()),
-            lon=Func(F("centre"), function="ST_X", output_field=FloatField()),
-            towns_json=Cast("towns", TextField()),
-        ).values_list("code", "municipality_id", "name", "lat", "lon", "towns_json", named=True)
-        for locality in sorted(localities, key=lambda each: (each.code != each.municipality_id, each.code)):
-            name, city = station_key(locality.name), locality.municipality_id
+        for locality in sorted(locality_rows(), key=lambda each: (each.code != each.municipality, each.code)):
+            name, city = station_key(locality.name), locality.municipality
             stem = name if locality.code == city else name.removeprefix(self._by_code[city].stem)
             entry = _Entry(locality.code, city, stem, (locality.lat, locality.lon), locality.towns_json)
             self._by_code[locality.code] = entry

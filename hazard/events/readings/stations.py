@@ -2,16 +2,19 @@
 
 from collections.abc import Iterable
 from datetime import UTC, datetime
+from typing import TYPE_CHECKING
 
 from django.db import connection, transaction
 
 from hazard.formats.names import station_key
 from hazard.formats.records import Reading
 from hazard.formats.station_lists import ListedStation
-from hazard.inventory.loading import Outcome, Replacement, load_rows
 from hazard.runtime.bulk import upsert_rows
 
 from ..models import Station
+
+if TYPE_CHECKING:
+    from hazard.inventory.loading import Outcome
 
 _LISTED_ONLY = " AND source <> 'observation'"
 _COLUMNS = ["code", "name", "name_key", "position", "avs30_m_s", "source", "opened_at", "closed_at"]
@@ -25,8 +28,10 @@ def save_station_list(stations: Iterable[ListedStation]) -> None:
 
 def load_station_list(
     stations: Iterable[ListedStation], files: list[dict[str, str]], *, dry_run: bool = False
-) -> Outcome:
+) -> "Outcome":
     """As `save_station_list`, but as a version of the dataset, which can be rolled back."""
+    from hazard.inventory.loading import Replacement, load_rows  # late: it brings every layer's reader
+
     rows = Replacement(Station, _COLUMNS, sorted(_listed_rows(stations)), kept_if="is_disabled")
     return load_rows("stations", rows, files, dry_run=dry_run)
 
