@@ -26,6 +26,7 @@ from hazard.science import mesh
 from tests.oracle import PlainMesh, plain_report
 
 _ROUNDS = 5
+_REFINED, _PLAIN = "jrisq, refined and with ranges", "plain SciPy, whole report"
 
 
 def run(telegram: bytes) -> None:
@@ -57,12 +58,16 @@ def run(telegram: bytes) -> None:
     with tempfile.TemporaryDirectory() as folder:
         contenders: dict[str, Callable[[], Any]] = {
             "jrisq, Delaunay": report,
-            "jrisq, refined and with ranges": refined,
-            "plain SciPy, whole report": plain,
+            _REFINED: refined,
+            _PLAIN: plain,
         }
         seconds = time_in_turns(contenders | _gmt_runs(estimate, Path(folder)))
     for name, duration_s in seconds.items():
         print(f"  {name:<44}{duration_s:7.3f} s {duration_s / seconds['jrisq, Delaunay']:6.1f} x")
+    print(f"  the refined report is {seconds[_PLAIN] / seconds[_REFINED]:.1f} times as fast as plain SciPy")
+    print(
+        f"  processor time: {_processor_s(refined):.3f} s for it, {_processor_s(plain):.3f} s for plain SciPy"
+    )
     print(f"  largest difference from the plain totals: {_largest_difference(estimate, plain()):.5%}")
 
 
@@ -75,6 +80,13 @@ def time_in_turns(contenders: dict[str, Callable[[], Any]]) -> dict[str, float]:
             contender()
             durations_s[name].append(time.perf_counter() - started)
     return {name: median(values) for name, values in durations_s.items()}
+
+
+def _processor_s(contender: Callable[[], Any]) -> float:
+    """Of all its threads. It is what a report takes while the other cores are busy."""
+    started_s = time.process_time()
+    contender()
+    return time.process_time() - started_s
 
 
 def _gmt_runs(estimate: Estimate, folder: Path) -> dict[str, Callable[[], Any]]:

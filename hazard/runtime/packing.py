@@ -5,6 +5,7 @@ import json
 import zlib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor, Future
 from typing import Any
 
 import numpy as np
@@ -21,13 +22,26 @@ def unpack_columns(packed: bytes) -> dict[str, list[Any]]:
 
 def pack_arrays(groups: Mapping[str, Mapping[str, NDArray]]) -> bytes:
     """An array is stored as `group/name`, or under its name alone for the group ""."""
+    return _compressed(_as_npz(groups))
+
+
+def pack_arrays_in(pool: Executor, groups: Mapping[str, Mapping[str, NDArray]]) -> Future[bytes]:
+    """The same. Only the compression goes to the pool, since only that can do without the GIL."""
+    return pool.submit(_compressed, _as_npz(groups))
+
+
+def _as_npz(groups: Mapping[str, Mapping[str, NDArray]]) -> bytes:
     if not groups:
         return b""
     arrays: dict[str, Any] = {
         f"{group}/{name}".lstrip("/"): a for group, own in groups.items() for name, a in own.items()
     }
     np.savez(content := io.BytesIO(), **arrays)
-    return zlib.compress(content.getvalue(), 1)
+    return content.getvalue()
+
+
+def _compressed(content: bytes) -> bytes:
+    return content and zlib.compress(content, 1)
 
 
 def unpack_arrays(packed: bytes) -> dict[str, dict[str, NDArray]]:

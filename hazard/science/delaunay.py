@@ -12,9 +12,9 @@ from scipy.spatial import Delaunay, QhullError
 
 from . import mesh
 from ._arrays import read_only
+from ._scanning import EDGE_KM, by_line, stretches_in_reach
 from .geometry import plane_km
 
-_EDGE_KM = 1e-7  # lets a place on an edge belong to the triangles on both sides
 _SLIVER_KM2 = 1e-6  # a flatter triangle has no usable plane
 
 
@@ -100,9 +100,9 @@ def _scan_lines(
     y_km: NDArray, first_x_km: NDArray, step_km: NDArray, starts: NDArray, cols: NDArray, values: NDArray,
 ) -> None:  # fmt: skip
     """Paints each line into a buffer that stays in the processor's cache, then picks its land cells out."""
-    station_starts, stations = _by_line(vertices[:, 1] - reach_km, vertices[:, 1] + reach_km, y_km)
-    triangle_starts, crossing = _by_line(triangles[:, 1] - _EDGE_KM, triangles[:, 5] + _EDGE_KM, y_km)
-    edge_starts, edges = _by_line(
+    station_starts, stations = by_line(vertices[:, 1] - reach_km, vertices[:, 1] + reach_km, y_km)
+    triangle_starts, crossing = by_line(triangles[:, 1] - EDGE_KM, triangles[:, 5] + EDGE_KM, y_km)
+    edge_starts, edges = by_line(
         np.minimum(hull_edges[:, 0, 1], hull_edges[:, 1, 1]) - coast_km,
         np.maximum(hull_edges[:, 0, 1], hull_edges[:, 1, 1]) + coast_km,
         y_km,
@@ -119,7 +119,7 @@ def _scan_lines(
         nearby = stations[station_starts[line] : station_starts[line + 1]]
         line_triangles = crossing[triangle_starts[line] : triangle_starts[line + 1]]
         line_edges = edges[edge_starts[line] : edge_starts[line + 1]]
-        for stretch in range(_stretches_in_reach(vertices, nearby, y, reach_km, reached)):
+        for stretch in range(stretches_in_reach(vertices, nearby, y, reach_km, reached)):
             begin = np.searchsorted(line_cols, (reached[stretch, 0] - first_x) / step)
             end = np.searchsorted(line_cols, (reached[stretch, 1] - first_x) / step, side="right")
             if begin == end:
@@ -137,38 +137,6 @@ def _scan_lines(
                 line_values[cell] = value
 
 
-@njit(cache=True)
-def _by_line(south_km: NDArray, north_km: NDArray, y_km: NDArray) -> tuple[NDArray, NDArray]:
-    """Which items span each line: those of line i are `items[starts[i]:starts[i + 1]]`, in their order."""
-    firsts, ends = np.searchsorted(y_km, south_km), np.searchsorted(y_km, north_km, side="right")
-    change = np.zeros(len(y_km) + 2, np.int64)
-    for item in range(len(firsts)):
-        change[firsts[item] + 1] += 1
-        change[ends[item] + 1] -= 1
-    starts = np.cumsum(np.cumsum(change))[:-1]
-    items, free = np.empty(starts[-1], np.int32), starts.copy()
-    for item in range(len(firsts)):
-        for line in range(firsts[item], ends[item]):
-            items[free[line]] = item
-            free[line] += 1
-    return starts, items
-
-
-@njit(cache=True, inline="always")
-def _stretches_in_reach(vertices: NDArray, nearby: NDArray, y: float, reach_km: float, out: NDArray) -> int:
-    """Merges the chords that the stations' circles cut from a line. The stations run from west to east."""
-    count = 0
-    for station in nearby:
-        half_chord = np.sqrt(max(reach_km**2 - (vertices[station, 1] - y) ** 2, 0.0))
-        west, east = vertices[station, 0] - half_chord, vertices[station, 0] + half_chord
-        while count and west <= out[count - 1, 1]:
-            count -= 1
-            west, east = min(west, out[count, 0]), max(east, out[count, 1])
-        out[count, 0], out[count, 1] = west, east
-        count += 1
-    return count
-
-
 @njit(cache=True, inline="always", error_model="numpy")
 def _paint(
     triangles: NDArray, t: int, y: float, first_x: float, step: float,
@@ -184,8 +152,8 @@ def _paint(
         short_side = x1 + (x2 - x1) * (inside_y - y1) / (y2 - y1)
     else:
         short_side = x1
-    first = max(np.int64(np.ceil((min(long_side, short_side) - _EDGE_KM - first_x) / step)), west_col)
-    last = min(np.int64(np.floor((max(long_side, short_side) + _EDGE_KM - first_x) / step)), east_col)
+    first = max(np.int64(np.ceil((min(long_side, short_side) - EDGE_KM - first_x) / step)), west_col)
+    last = min(np.int64(np.floor((max(long_side, short_side) + EDGE_KM - first_x) / step)), east_col)
     at_col_zero = triangles[t, 6] + triangles[t, 7] * (first_x - x0) + triangles[t, 8] * (inside_y - y0)
     per_col = triangles[t, 7] * step
     if first <= last:
@@ -196,7 +164,7 @@ def _paint(
 
 @njit(cache=True, inline="always", error_model="numpy")
 def _beside_hull(hull_edges: NDArray, candidates: NDArray, x: float, y: float, coast_km: float) -> float:
-    closest_km2, value = (coast_km + _EDGE_KM) ** 2, np.nan
+    closest_km2, value = (coast_km + EDGE_KM) ** 2, np.nan
     for edge in candidates:
         x0, x1 = hull_edges[edge, 0, 0], hull_edges[edge, 1, 0]
         if x < min(x0, x1) - coast_km or x > max(x0, x1) + coast_km:

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 NEIGHBOURS = 10
 
-_WORTH_A_THREAD = 5000  # places
+_WORTH_A_THREAD, _BATCH = 5000, 64  # places
 # Two exponentials, as variance in log10 PGV and range in km.
 _NEAR, _FAR = (0.07**2, 5.0), (0.16**2, 30.0)
 _STEPS_PER_KM, _TABLE_KM = 8, 250
@@ -70,65 +70,91 @@ def _krige(
     neighbours: NDArray,
     table: NDArray,
 ) -> tuple[NDArray, NDArray]:
-    """A Cholesky factor grown a row at a time, and the forward substitutions."""
+    """A Cholesky factor grown a column at a time, and the forward substitutions.
+
+    A batch of places is solved side by side. It is the last axis, so the inner loops are vectorised.
+    """
     count = neighbours.shape[1]
     means, variances = np.zeros((len(places), residuals.shape[1])), np.full(len(places), table[0])
-    factor, inverse = np.empty((count, count)), np.empty(count)
-    x, y, towards, whitened = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
-    for place in range(len(places)):
-        for i in range(count):
-            station = neighbours[place, i]
-            x[i], y[i] = stations[station, 0] - places[place, 0], stations[station, 1] - places[place, 1]
-            own, shared = table[0] + noise[station], _at(table, x[i], y[i])
-            for j in range(i):
-                entry = _at(table, x[i] - x[j], y[i] - y[j])
-                for k in range(j):
-                    entry -= factor[i, k] * factor[j, k]
-                entry *= inverse[j]
-                factor[i, j] = entry
-                own -= entry**2
-                shared -= entry * towards[j]
-            inverse[i] = 1 / np.sqrt(own)
-            towards[i] = shared * inverse[i]
-            variances[place] -= towards[i] ** 2
-        for field in range(residuals.shape[1]):
+    x, y = np.zeros((count + 1, _BATCH)), np.zeros((count + 1, _BATCH))
+    # Below the neighbours' rows come the place's own, and then one for each field.
+    rows = np.zeros((count + 1 + residuals.shape[1], count, _BATCH))
+    entry, inverse = np.empty(_BATCH), np.empty(_BATCH)
+    for first in range(0, len(places), _BATCH):
+        size = min(_BATCH, len(places) - first)
+        for p in range(size):
             for i in range(count):
-                residual = residuals[neighbours[place, i], field]
-                for j in range(i):
-                    residual -= factor[i, j] * whitened[j]
-                whitened[i] = residual * inverse[i]
-                means[place, field] += towards[i] * whitened[i]
+                station = neighbours[first + p, i]
+                x[i, p] = stations[station, 0] - places[first + p, 0]
+                y[i, p] = stations[station, 1] - places[first + p, 1]
+                rows[i, i, p] = table[0] + noise[station]
+                for field in range(residuals.shape[1]):
+                    rows[count + 1 + field, i, p] = residuals[station, field]
+        for i in range(count + 1):
+            for j in range(i):
+                for p in range(size):
+                    entry[p] = np.sqrt((x[i, p] - x[j, p]) ** 2 + (y[i, p] - y[j, p]) ** 2)
+                for p in range(size):
+                    rows[i, j, p] = _at(table, entry[p])
+        for j in range(count):
+            for i in range(j, len(rows)):
+                for p in range(size):
+                    entry[p] = rows[i, j, p]
+                for k in range(j):
+                    for p in range(size):
+                        entry[p] -= rows[i, k, p] * rows[j, k, p]
+                if i == j:
+                    for p in range(size):
+                        inverse[p] = 1 / np.sqrt(entry[p])
+                for p in range(size):
+                    rows[i, j, p] = entry[p] * inverse[p]
+            for p in range(size):
+                variances[first + p] -= rows[count, j, p] ** 2
+                for field in range(residuals.shape[1]):
+                    means[first + p, field] += rows[count, j, p] * rows[count + 1 + field, j, p]
     return means, variances
 
 
 @njit(cache=True, nogil=True)
 def _nearest_in_turn(east_km: NDArray, north_km: NDArray, places: NDArray, count: int) -> NDArray:
-    """Stations run from south to north. The last place's neighbours bound the band that is searched."""
-    found, squares = np.empty((len(places), count), np.int64), np.empty(count)
-    own = np.arange(count)
+    """Stations run from south to north. Of two that are as near, the first counts as the nearer.
+
+    Each place starts from the last one's neighbours, which bound the band that is searched for better ones.
+    """
+    found = np.empty((len(places), count), np.int64)
+    own, squares = np.arange(count), np.empty(count)
+    barred = np.zeros(len(east_km))  # infinite for those in `own`, which spares the search a branch
+    barred[:count] = np.inf
     for place in range(len(places)):
         x, y = places[place, 0], places[place, 1]
-        limit = 0.0
-        for last in own:
-            limit = max(limit, (east_km[last] - x) ** 2 + (north_km[last] - y) ** 2 + 1e-6)
-        squares[:] = limit
-        band_km = np.sqrt(limit)
+        for rank in range(count):
+            station = own[rank]
+            _insert(own, squares, rank, station, (east_km[station] - x) ** 2 + (north_km[station] - y) ** 2)
+        limit = squares[-1]
+        band_km = np.sqrt(limit + 1e-6)
         first, end = np.searchsorted(north_km, y - band_km), np.searchsorted(north_km, y + band_km, "right")
-        for station in range(np.uint64(first), np.uint64(end)):
-            square = (east_km[station] - x) ** 2 + (north_km[station] - y) ** 2
-            if square < limit:
-                rank = count - 1
-                while rank and squares[rank - 1] > square:
-                    squares[rank], own[rank] = squares[rank - 1], own[rank - 1]
-                    rank -= 1
-                squares[rank], own[rank] = square, station
+        for other in range(np.uint64(first), np.uint64(end)):
+            square = (east_km[other] - x) ** 2 + (north_km[other] - y) ** 2 + barred[other]
+            if square <= limit and (square < limit or np.int64(other) < own[-1]):
+                barred[own[-1]], barred[other] = 0, np.inf
+                _insert(own, squares, count - 1, np.int64(other), square)
                 limit = squares[-1]
-        found[place] = own
+        for rank in range(count):
+            found[place, rank] = own[rank]
     return found
 
 
+@njit(cache=True, inline="always")
+def _insert(own: NDArray, squares: NDArray, rank: int, station: np.int64, square: float) -> None:
+    """Puts a station among the first `rank`, which are in order, over what stood at `rank`."""
+    while rank and (squares[rank - 1], own[rank - 1]) > (square, station):
+        squares[rank], own[rank] = squares[rank - 1], own[rank - 1]
+        rank -= 1
+    squares[rank], own[rank] = square, station
+
+
 @njit(cache=True, inline="always", fastmath=True)
-def _at(table: NDArray, east_km: float, north_km: float) -> float:
-    position = min(np.sqrt(east_km**2 + north_km**2), _TABLE_KM) * _STEPS_PER_KM
+def _at(table: NDArray, distance_km: float) -> float:
+    position = min(distance_km, _TABLE_KM) * _STEPS_PER_KM
     step = np.uint32(position)
     return table[step] + (position - step) * (table[step + np.uint32(1)] - table[step])

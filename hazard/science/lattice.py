@@ -131,11 +131,19 @@ def nodes_around(cells: mesh.Cells, coverage: NDArray, pin_keys: NDArray) -> NDA
     """The keys of the nodes at the corners of the covered cells and of the pins."""
     is_used = np.zeros(NODES_SHAPE, bool)
     _mark_squares(read_only(cells.rows), read_only(cells.starts), read_only(cells.cols), coverage, is_used)
-    is_used[(pin_keys >> 16) // STEP_CELLS, (pin_keys & 0xFFFF) // STEP_CELLS] = True
-    squares = np.flatnonzero(is_used)
-    for step in (1, NODES_SHAPE[1], NODES_SHAPE[1] + 1):  # to the other three corners
-        is_used.reshape(-1)[squares + step] = True
-    return mesh.key_of(*np.divmod(np.flatnonzero(is_used), NODES_SHAPE[1]))
+    south, west = np.divmod(np.flatnonzero(is_used), NODES_SHAPE[1])
+    return with_nodes_around(_corners_of(south, west), pin_keys)
+
+
+def with_nodes_around(node_keys: NDArray, pin_keys: NDArray) -> NDArray:
+    """These keys and those of the nodes at the corners of the pins, sorted and each once."""
+    around_pins = _corners_of((pin_keys >> 16) // STEP_CELLS, (pin_keys & 0xFFFF) // STEP_CELLS)
+    keys = np.sort(np.append(node_keys, around_pins))
+    return keys[np.diff(keys, prepend=-1) > 0]
+
+
+def _corners_of(south: NDArray, west: NDArray) -> NDArray:
+    return np.concatenate([mesh.key_of(south + north, west + east) for north, east in np.ndindex(2, 2)])
 
 
 def node_positions_km(node_keys: NDArray) -> NDArray:

@@ -46,6 +46,19 @@ class Errors(NamedTuple):
 STATION_ERRORS = Errors(0.2, 8.0, 0.05, 0.03)  # docs/method/refined.md has the evidence
 
 
+class Ladders(NamedTuple):
+    """The totals of the regions that shook, on every rung, and the rung of each of their draws."""
+
+    regions: NDArray  # positions among all
+    exposure: NDArray  # [region, rung, class]
+    damage: NDArray  # [region, rung, method, quantity]
+    rungs: NDArray  # [region, draw]
+
+    def draws(self, some: slice = slice(None)) -> NDArray[np.float32]:
+        """As [region, quantity, draw]."""
+        return _draw_from_ladders(self.exposure[some], self.damage[some], self.rungs[some])
+
+
 def draw_totals(
     bedrock_pgv_cm_s: NDArray[np.float32],
     assets: Assets,
@@ -54,10 +67,20 @@ def draw_totals(
     sd_log10: NDArray,
     errors: Errors = STATION_ERRORS,
 ) -> tuple[NDArray, NDArray[np.float32]]:
-    """The regions that shook, and their totals as [region, quantity, draw].
+    """The regions that shook, and all of their `Ladders.draws` at once."""
+    ladders = ladders_of(bedrock_pgv_cm_s, assets, methods, xy_km, sd_log10, errors)
+    return ladders.regions, ladders.draws()
 
-    Every region has a centre, and a typical cell's standard deviation.
-    """
+
+def ladders_of(
+    bedrock_pgv_cm_s: NDArray[np.float32],
+    assets: Assets,
+    methods: tuple[Method, ...],
+    xy_km: NDArray,
+    sd_log10: NDArray,
+    errors: Errors = STATION_ERRORS,
+) -> Ladders:
+    """Every region has a centre, and a typical cell's standard deviation."""
     people, buildings = _by_pgv(bedrock_pgv_cm_s, assets)
     regions = np.flatnonzero(people.any(axis=1) | buildings.any(axis=(1, 2)))
     people, buildings, xy_km, sd_log10 = (each[regions] for each in (people, buildings, xy_km, sd_log10))
@@ -72,7 +95,7 @@ def draw_totals(
     shifts = drawn_shifts_log10(xy_km, sd_log10, errors)
     rungs = np.clip(shifts / errors.shift_step + _SHIFTS_EACH_WAY, 0, len(_RUNGS) - 1.001).astype(np.float32)
     by_method = damage.reshape(len(people), len(_RUNGS), max(len(methods), 1), 3)
-    return regions, _draw_from_ladders(exposure, by_method, rungs)
+    return Ladders(regions, exposure, by_method, rungs)
 
 
 def scattered_impact(
@@ -136,13 +159,13 @@ def likely_and_90(draws: NDArray) -> NDArray:
 
 
 def _at_ranks(draws: NDArray, ranks: NDArray) -> NDArray:
-    """Most quantities of most regions are zero in every draw, and need no sorting."""
-    found = np.zeros((*draws.shape[:-1], *ranks.shape), draws.dtype)
-    has_any = draws.any(axis=-1)
-    rows = draws[has_any]
+    """Most quantities of most regions are the same in every draw, and need no sorting."""
+    found = np.repeat(draws[..., :1], ranks.size, axis=-1)
+    varies = (draws != draws[..., :1]).any(axis=-1)
+    rows = draws[varies]
     rows.sort()
-    found[has_any] = rows[:, ranks]
-    return found
+    found[varies] = rows[:, ranks.ravel()]
+    return found.reshape(*draws.shape[:-1], *ranks.shape)
 
 
 @lru_cache(maxsize=8)
@@ -209,16 +232,24 @@ def _draw_from_ladders(exposure: NDArray, damage: NDArray, rungs: NDArray) -> ND
     """The methods take turns."""
     classes = exposure.shape[2]
     totals = np.zeros((len(rungs), classes + 3, DRAWS), np.float32)
+    # Unsigned indices cannot wrap around, which spares a test at each use.
+    below, up, one = np.empty(DRAWS, np.uint64), np.empty(DRAWS, np.float32), np.uint64(1)
+    methods = (np.arange(DRAWS) % damage.shape[2]).astype(np.uint64)
     for region in range(len(rungs)):
         reached, is_damaged = np.count_nonzero(exposure[region, -1]), damage[region, -1].any()
         for draw in range(DRAWS):
-            rung, method = int(rungs[region, draw]), draw % damage.shape[2]
-            up = rungs[region, draw] - np.float32(rung)
-            for i in range(reached):
-                totals[region, i, draw] = (1 - up) * exposure[region, rung, i] + up * exposure[
-                    region, rung + 1, i
-                ]
-            for i in range(3 * is_damaged):
-                below, above = damage[region, rung, method, i], damage[region, rung + 1, method, i]
-                totals[region, classes + i, draw] = (1 - up) * below + up * above
+            below[draw] = rungs[region, draw]
+            up[draw] = rungs[region, draw] - np.float32(below[draw])
+        for i in range(reached):
+            if exposure[region, 0, i] == exposure[region, -1, i]:
+                totals[region, i] = exposure[region, 0, i]
+                continue
+            for draw in range(DRAWS):
+                low, high = exposure[region, below[draw], i], exposure[region, below[draw] + one, i]
+                totals[region, i, draw] = (1 - up[draw]) * low + up[draw] * high
+        for i in range(3 * is_damaged):
+            for draw in range(DRAWS):
+                low = damage[region, below[draw], methods[draw], i]
+                high = damage[region, below[draw] + one, methods[draw], i]
+                totals[region, classes + i, draw] = (1 - up[draw]) * low + up[draw] * high
     return totals

@@ -50,8 +50,10 @@ def test_kriging_matches_a_dense_solve(count):
 def test_neighbours_found_in_turn_are_the_nearest(count):
     stations, places = scattered(count).round(-1), 2 * scattered(200, 2)  # many share a position
     distances_km = cdist(places, stations)
-    found = np.take_along_axis(distances_km, Network(stations).nearest_in_turn(places), axis=1)
-    np.testing.assert_allclose(found, np.sort(distances_km)[:, :10])
+    network = Network(stations)
+    found = network.nearest_in_turn(places)
+    np.testing.assert_allclose(np.take_along_axis(distances_km, found, axis=1), np.sort(distances_km)[:, :10])
+    np.testing.assert_array_equal(network.nearest_in_turn(places[::-1])[::-1], found)  # even among ties
 
 
 @pytest.mark.parametrize(("low", "high"), [(-0.5, 0.2), (1.0, np.inf), (9.0, 9.5), (-12.0, -11.0)])

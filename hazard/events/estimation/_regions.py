@@ -1,6 +1,7 @@
 """Carries the municipalities' values up to the prefectures and the nation."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -29,19 +30,23 @@ def for_every_region(codes: NDArray, values: NDArray) -> RegionTotals:
 
 
 def region_codes_of(codes: NDArray) -> NDArray:
-    return for_every_region(codes, np.zeros(len(codes))).codes
+    return np.concatenate([[""], np.unique(codes.astype("U2")), codes])
 
 
-def spread_by_region(
-    codes: NDArray, shaken: NDArray, draws: NDArray, ends_of: Callable[[NDArray], NDArray]
-) -> NDArray:
-    """The ranges of every region. Draws are added up first, because ranges do not add.
+def summed_up_by_region(
+    codes: NDArray, draws_of: Callable[[slice], NDArray], sum_up: Callable[[NDArray], NDArray]
+) -> tuple[NDArray, NDArray]:
+    """What `sum_up` makes of the draws of each of `region_codes_of(codes)`, and the nation's own draws.
 
-    `draws` are those of the municipalities at the positions `shaken`. The others have nothing.
+    Draws are added up first, because ranges do not add. `draws_of` gives those of some municipalities. It is
+    asked for a prefecture at a time, since that many stay in the processor's cache.
     """
-    drawn = for_every_region(codes[shaken], draws)
-    ends = ends_of(drawn.totals).round(1)
-    region_codes = region_codes_of(codes)
-    ranges = np.zeros((len(region_codes), *ends.shape[1:]), np.float32)
-    ranges[np.isin(region_codes, drawn.codes)] = ends
-    return ranges
+    _, starts = np.unique(codes.astype("U2"), return_index=True)
+    by_prefecture, of_towns = [], []
+    for first, end in pairwise([0, *starts[1:], len(codes)]):
+        draws = draws_of(slice(first, end))
+        by_prefecture.append(draws.sum(axis=0))
+        of_towns.append(sum_up(draws))
+    nation = np.sum(by_prefecture, axis=0)
+    above = np.array([nation, *by_prefecture[: len(starts)]])
+    return np.concatenate([sum_up(above), *of_towns]), nation

@@ -11,6 +11,8 @@ from hazard.science.fujimoto_midorikawa import amplification
 from hazard.science.ground import Sites
 from hazard.science.position_boxes import boxes_around
 
+from ..readings.evidence import column_of
+
 # Half the side of the box, by where the position came from. Both are assumed.
 _GUESSED_WITHIN_KM = {"town": 2.0, "municipality": 4.0}
 
@@ -22,11 +24,11 @@ def sites_at(grid: Grid, lat: ArrayLike, lon: ArrayLike, guessed_within_km: Arra
 
 
 def mapped_sites(grid: Grid, readings: Sequence[Reading]) -> Sites:
-    rows = [(r.lat, r.lon, _GUESSED_WITHIN_KM.get(r.position_source, 0)) for r in readings]
-    return sites_at(grid, *np.array(rows, float).reshape(-1, 3).T)
+    guessed_within_km = [_GUESSED_WITHIN_KM.get(reading.position_source, 0.0) for reading in readings]
+    return sites_at(grid, column_of(readings, "lat"), column_of(readings, "lon"), guessed_within_km)
 
 
 def with_own_avs30(mapped: Sites, readings: Sequence[Reading]) -> Sites:
     """A station's own AVS30 takes the place of the map's."""
-    own_avs30 = np.array([reading.avs30_m_s for reading in readings], float)
+    own_avs30 = column_of(readings, "avs30_m_s")
     return mapped.where(np.isnan(own_avs30), Sites.uniform(np.log10(amplification(own_avs30))))

@@ -13,7 +13,7 @@ from hazard.formats.records import JST, AreaMember
 from hazard.formats.station_lists import ListedStation
 from hazard.inventory.grid import grid_of
 from hazard.inventory.models import Dataset
-from hazard.runtime.packing import pack_arrays, pack_columns, unpack_arrays, unpack_columns
+from hazard.runtime.packing import pack_arrays_in, pack_columns, unpack_arrays, unpack_columns
 from hazard.science.delaunay import Surface
 from hazard.science.lattice import Lattice
 from hazard.science.ranges import STATION_ERRORS, Errors
@@ -77,16 +77,17 @@ class Estimate:
         if self.outline is not None:
             refinement["preliminary"] = {"outline": self.outline}
         own, best = self.sums.arrays()
-        with ThreadPoolExecutor(1) as beside:  # compression releases the GIL
-            packing = beside.submit(pack_arrays, {"": own, "best": best})
-            stations, packed_refinement = pack_columns(self.stations), pack_arrays(refinement)
+        with ThreadPoolExecutor(2) as beside:
+            packed_sums = pack_arrays_in(beside, {"": own, "best": best})
+            packed_refinement = pack_arrays_in(beside, refinement)
+            stations = pack_columns(self.stations)
         return {
             "dataset": self.dataset,
             "conditions": self.conditions,
             "summary": self.summary,
             "stations": stations,
-            "sums": packing.result(),
-            "refinement": packed_refinement,
+            "sums": packed_sums.result(),
+            "refinement": packed_refinement.result(),
             "shaken": self.sums.shaken_regions(),
         }
 

@@ -1,6 +1,7 @@
 """From readings to bedrock PGV at the stations, and from there to any place."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import Any, Protocol
 
 import numpy as np
@@ -13,7 +14,7 @@ from hazard.science.delaunay import Surface
 from hazard.science.fujimoto_midorikawa import amplification, intensity_from_pgv, pgv_from_intensity
 from hazard.science.impact import CLASS_FROM_PGV_CM_S
 
-from ..readings.evidence import as_arrays
+from ..readings.evidence import column_of
 from ..report_types import Conditions
 
 # One list per column, one entry per station. `bedrock_pgv_cm_s` is None for a station that shapes no map.
@@ -28,8 +29,9 @@ _COPIED = ("station", "name", "lat", "lon", "intensity", "precision", "position_
 
 
 def station_table(readings: Sequence[Reading], grid: Grid, conditions: Conditions) -> StationTable:
-    lat, lon, _, intensity = as_arrays(readings)
-    own_avs30, own_pgv = np.array([(r.avs30_m_s, r.pgv_cm_s) for r in readings], float).reshape(-1, 2).T
+    lat, lon, intensity, own_avs30, own_pgv = (
+        column_of(readings, field) for field in ("lat", "lon", "intensity", "avs30_m_s", "pgv_cm_s")
+    )
     cell = grid.cell_near(lat, lon)
     cell_avs30 = np.where(cell >= 0, grid.avs30_m_s[cell], np.nan)
     avs30_source = np.select([~np.isnan(own_avs30), ~np.isnan(cell_avs30)], ["station", "cell"], "fallback")
@@ -42,11 +44,11 @@ def station_table(readings: Sequence[Reading], grid: Grid, conditions: Condition
     if is_bound.any():
         others = _surface(lat[shapes_map], lon[shapes_map], bedrock[shapes_map], conditions)
         shapes_map[is_bound] = others.at_points(lat[is_bound], lon[is_bound]) < bedrock[is_bound]
-    return {column: [getattr(reading, column) for reading in readings] for column in _COPIED} | {
+    return {column: list(map(attrgetter(column), readings)) for column in _COPIED} | {
         "avs30_m_s": avs30_m_s.tolist(),
         "avs30_source": avs30_source.tolist(),
         "bedrock_pgv_cm_s": [
-            pgv if used else None for pgv, used in zip(bedrock.tolist(), shapes_map, strict=True)
+            pgv if used else None for pgv, used in zip(bedrock.tolist(), shapes_map.tolist(), strict=True)
         ],
     }
 

@@ -21,14 +21,15 @@ from hazard.science.ranges import (
     QUANTITIES,
     STATION_ERRORS,
     Errors,
-    draw_totals,
+    Ladders,
     drawn_shifts_log10,
+    ladders_of,
     middle_90,
     scattered_impact,
 )
 
 from ..report_types import Conditions, FieldCount
-from ._regions import for_every_region, region_codes_of, spread_by_region
+from ._regions import for_every_region, region_codes_of, summed_up_by_region
 from ._runs import Runs, municipal_runs
 from .best_estimate import Drawn, Estimator, draw_towns, tabulate
 from .sums import Sums
@@ -68,7 +69,7 @@ def sum_regions(
 ) -> Sums:
     """Sums a map by region. A refined one gains ranges, and `estimator` adds a best estimate."""
     xy_km = runs.centres_km
-    with ThreadPoolExecutor(1) as beside:  # the kernels release the GIL
+    with ThreadPoolExecutor(2) as beside:  # the kernels release the GIL
         impact = beside.submit(_impact, bedrock_pgv_cm_s, assets, methods, errors)
         sd_log10 = _typical_sd_log10(runs, lattice)
         shifts_log10 = _shifts_log10(xy_km, sd_log10, errors)
@@ -77,7 +78,7 @@ def sum_regions(
         )
         ranges = {}
         if sd_log10 is not None:
-            ranges = _ranges(codes, *draw_totals(bedrock_pgv_cm_s, assets, methods, xy_km, sd_log10, errors))
+            ranges = _ranges(codes, ladders_of(bedrock_pgv_cm_s, assets, methods, xy_km, sd_log10, errors))
     sums = Sums.from_impact(impact.result(), codes, [method.slug for method in methods])
     return replace(sums, best=best.result() if best else None, **ranges)
 
@@ -128,17 +129,25 @@ def _shifts_log10(xy_km: NDArray, sd_log10: NDArray | None, errors: Errors) -> N
     return drawn_shifts_log10(xy_km, sd_log10, errors)
 
 
-def _ranges(codes: NDArray, shaken: NDArray, draws: NDArray) -> dict[str, Any]:
-    """The fields of `Sums` that come from the draws of the regions at the positions `shaken`."""
-    drawn = dict(zip(QUANTITIES, draws.swapaxes(0, 1), strict=True))
+def _ranges(codes: NDArray, ladders: Ladders) -> dict[str, Any]:
+    """The fields of `Sums` that come from the draws."""
+    shaken, region_codes = codes[ladders.regions], region_codes_of(codes)
+    levels = [QUANTITIES.index(level) for level in DAMAGE_LEVELS]
     mean_damage = np.zeros((len(codes), len(DAMAGE_LEVELS)))
-    mean_damage[shaken] = np.column_stack([drawn[level].mean(axis=1) for level in DAMAGE_LEVELS]).round(1)
-    national_wood = for_every_region(codes[shaken], drawn["destroyed_wood"]).nation
+
+    def draws_of(some: slice) -> NDArray:
+        draws = ladders.draws(some)
+        mean_damage[ladders.regions[some]] = draws[:, levels].mean(axis=2).round(1)
+        return draws
+
+    ends, national = summed_up_by_region(shaken, draws_of, middle_90)
+    ranges = np.zeros((len(region_codes), *ends.shape[1:]), np.float32)
+    ranges[np.isin(region_codes, region_codes_of(shaken))] = ends.round(1)
     return {
-        "region_codes": region_codes_of(codes),
+        "region_codes": region_codes,
         "quantities": np.array(QUANTITIES),
-        "ranges": spread_by_region(codes, shaken, draws, middle_90),
-        "median_destroyed_wood": np.median(national_wood),
+        "ranges": ranges,
+        "median_destroyed_wood": np.median(national[QUANTITIES.index("destroyed_wood")]),
         "mean_damage": mean_damage,
     }
 

@@ -3,6 +3,7 @@
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -81,6 +82,13 @@ def as_arrays(readings: Sequence[Reading]) -> tuple[NDArray, NDArray, NDArray, N
     rows = [(r.lat, r.lon, r.time.timestamp() if r.time else 0, r.intensity) for r in readings]
     lat, lon, time_s, intensity = np.array(rows, float).reshape(-1, 4).T
     return lat, lon, time_s, intensity
+
+
+def column_of(readings: Sequence[Reading], field: str) -> NDArray:
+    """One number of each reading, with NaN for None."""
+    values = list(map(attrgetter(field), readings))
+    is_blank = not any(values) and values.count(None) == len(values)  # NumPy is slow to convert None
+    return np.full(len(values), np.nan) if is_blank else np.array(values, float)
 
 
 def most_intensity_of(source: Hypocentre | None, epicentral_km: float) -> float:

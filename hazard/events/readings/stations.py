@@ -65,6 +65,25 @@ def listed_stations(
     return _select(box + still_open + _LISTED_ONLY, west, south, east, north, not_closed_by)
 
 
+def open_stations(within: tuple[float, float, float, float], time: datetime | None) -> list[ListedStation]:
+    """The `listed_stations` that were open at a time, or still are, without their dates and in no order.
+
+    Every report asks for thousands, and reading their dates would take most of its time.
+    """
+    south, west, north, east = map(float, within)
+    closed = (
+        "coalesce(opened_at > %(time)s OR closed_at < %(time)s, false)" if time else "closed_at IS NOT NULL"
+    )
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT code, name, ST_Y(position), ST_X(position), avs30_m_s, NULL, NULL, source = 'catalogue' "
+            f"FROM {Station._meta.db_table} WHERE NOT is_disabled AND NOT ({closed}){_LISTED_ONLY} "
+            "AND position && ST_MakeEnvelope(%(west)s, %(south)s, %(east)s, %(north)s, 4326)",
+            {"south": south, "west": west, "north": north, "east": east, "time": time},
+        )
+        return list(map(ListedStation._make, cursor.fetchall()))
+
+
 def _select(condition: str, *parameters: object) -> list[ListedStation]:
     # In SQL, because the ORM takes longer over thousands of keys and points than a report takes.
     with connection.cursor() as cursor:

@@ -12,6 +12,7 @@ from hazard.runtime.sweeps import Sweep, Work
 
 from ..estimation.conditions import current_conditions
 from ..estimation.estimates import compute_estimate
+from ..estimation.ground_motion import bedrock_surface
 from ..intake.trigger import current_trigger
 from ..models import STANDING, Event, Report, UnreportedRevision
 from ..readings.evidence import Evidence, gather_evidence
@@ -95,8 +96,10 @@ def warm_up() -> None:
     """Compiles the kernels and reads every cell once, so that the first earthquake waits for neither."""
     corners = [(20.0, 122.0), (20.0, 155.0), (47.0, 122.0), (47.0, 155.0)]
     readings = tuple(Reading(str(corner), 6.0, lat=corner[0], lon=corner[1]) for corner in corners)
-    everywhere = current_conditions("refined")  # it uses every kernel that Delaunay does
+    everywhere = current_conditions("refined")
     everywhere["reach_km"] = 5000
-    compute_estimate(gather_evidence([Message(readings)]), current_dataset(), everywhere).report_columns()
+    estimate = compute_estimate(gather_evidence([Message(readings)]), current_dataset(), everywhere)
+    estimate.report_columns()
+    bedrock_surface(estimate.stations, everywhere).at_points(35.0, 135.0)  # the one kernel that is Delaunay's
     bulletin = Evidence((), (), None, None, cancelled=False, areas=(AreaClass("小笠原", "4"),))
     compute_estimate(bulletin, current_dataset(), current_conditions())

@@ -14,7 +14,7 @@ from hazard.science.ranges import likely_and_90
 
 from ...figures import count_figures
 from ...report_types import FieldCount
-from .._regions import for_every_region, region_codes_of
+from .._regions import for_every_region, region_codes_of, summed_up_by_region
 from ._estimator import Estimator
 from ._table import BestTable
 from ._towns import Counted, Towns, ratio
@@ -86,9 +86,10 @@ def _table_of(towns: Towns, codes: NDArray) -> BestTable:
     estimates = np.zeros((len(region_codes), len(counts), 5), np.int32)
     if len(towns.positions):
         columns = np.stack([count.compute(towns.losses) for count in counts], axis=1, dtype=np.float32)
-        value = for_every_region(codes[towns.positions], _apportioned(columns[..., 0].astype(float))).totals
-        regions = for_every_region(codes[towns.positions], columns)
-        estimates[np.isin(region_codes, regions.codes)] = with_ranges(value, regions.totals[..., 1:])
+        own_codes = codes[towns.positions]
+        values = for_every_region(own_codes, _apportioned(columns[..., 0].astype(float)))
+        ends, _ = summed_up_by_region(own_codes, lambda some: columns[some, :, 1:], likely_and_90)
+        estimates[np.isin(region_codes, values.codes)] = _with_ends(values.totals, ends)
     return BestTable(
         region_codes=region_codes,
         fields=np.array([count.field for count in counts]),
@@ -99,7 +100,11 @@ def _table_of(towns: Towns, codes: NDArray) -> BestTable:
 
 def with_ranges(value: NDArray, draws: NDArray) -> NDArray:
     """As the last axis of `BestTable.estimates`."""
-    likely, wide = np.moveaxis(likely_and_90(draws).round(), -2, 0)
+    return _with_ends(value, likely_and_90(draws))
+
+
+def _with_ends(value: NDArray, ends: NDArray) -> NDArray:
+    likely, wide = np.moveaxis(ends.round(), -2, 0)
     return np.concatenate([value[..., None], _holding(likely, value), _holding(wide, value)], axis=-1)
 
 

@@ -15,7 +15,7 @@ from hazard.science.refinement import Field, Prediction, Stations
 from hazard.science.station_terms import Terms, belief_of, with_terms
 from hazard.science.trend import Source
 
-from ...readings.evidence import Evidence, as_arrays
+from ...readings.evidence import Evidence, column_of
 from .._intervals import intervals_of
 from .._sites import mapped_sites, with_own_avs30
 from ..terms import Book
@@ -30,7 +30,7 @@ class Fit:
 
     def __init__(self, evidence: Evidence, grid: Grid, book: Book, terms: Terms) -> None:
         self.evidence, self.grid, self.book, self._terms = evidence, grid, book, terms
-        self.lat, self.lon = np.array([(r.lat, r.lon) for r in evidence.readings], float).T
+        self.lat, self.lon = column_of(evidence.readings, "lat"), column_of(evidence.readings, "lon")
         self.in_book = book.find(evidence.readings)
         self.mapped_sites = mapped_sites(grid, evidence.readings)
         self._without_terms = with_own_avs30(self.mapped_sites, evidence.readings)
@@ -61,7 +61,7 @@ class Fit:
         """Their surface PGV with their own terms, and how far those are known. No intensity is read."""
         without_terms = with_own_avs30(mapped_sites(self.grid, stations), stations)
         sites, history = with_terms(without_terms, self._terms, self.book.find(stations))
-        lat, lon, _, _ = as_arrays(stations)
+        lat, lon = column_of(stations, "lat"), column_of(stations, "lon")
         bedrock, variance = self.field.predict(positions_km(lat, lon), history)
         trust = self.field.trust
         return Prediction(bedrock + sites.log_amplification(trust), variance + sites.variance(trust)), history
@@ -71,7 +71,9 @@ class Fit:
         own, field = self.field.stations, self.field
         terms = (own.site - self.mapped).round(3).tolist()
         return {
-            "term_log10": [term if known else None for term, known in zip(terms, own.history, strict=True)],
+            "term_log10": [
+                term if known else None for term, known in zip(terms, own.history.tolist(), strict=True)
+            ],
             "expected_intensity": intensity_from_pgv(10**field.expected.log_pgv).round(2).tolist(),
             "out_of_line": np.select(
                 [field.is_set_aside, field.is_out_of_line], ["set_aside", "kept"], ""

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from hazard.formats.station_lists import ListedStation
 from hazard.science import mesh
-from hazard.science.lattice import Lattice
+from hazard.science.lattice import Lattice, nodes_around, with_nodes_around
 
 from ...report_types import Conditions
 from ...report_types import Silent as SilentStation
@@ -17,7 +17,10 @@ from ..ground_motion import shown_intensities
 from ._felt import felt_shift
 from ._fit import Fit
 from ._silence import Silent, silent_stations
-from ._surface import Coverage, Drawing
+from ._surface import Coverage, Drawing, Nodes, pins_of
+
+_NO_PINS = np.zeros(0, np.int64)
+_WORTH_A_THREAD = 500_000  # cells
 
 
 class Map(NamedTuple):
@@ -35,26 +38,45 @@ class Refinement(NamedTuple):
 def refine(
     fit: Fit, conditions: Conditions, cells: mesh.Cells, extra_stations: Sequence[ListedStation] = ()
 ) -> Refinement:
-    def usual_reach() -> tuple[Coverage, NDArray]:
+    def usual_reach() -> tuple[Coverage, NDArray, NDArray]:
         reach = Coverage(fit.lat, fit.lon, conditions)
-        return reach, reach.of_reporting.on_cells(cells)
+        coverage = reach.of_reporting.on_cells(cells)
+        return reach, coverage, nodes_around(cells, coverage, _NO_PINS)
 
-    with ThreadPoolExecutor(1) as beside:  # the triangulation and the scan release the GIL
+    with ThreadPoolExecutor(1) as beside:  # the kernels release the GIL
         usual = beside.submit(usual_reach)
+        field = fit.field
+        reach, coverage, node_keys = usual.result()
+        predicting = beside.submit(Nodes.of, field, node_keys)
         silent = silent_stations(fit, extra_stations)
-    reach, coverage = usual.result()
-    listed = _as_listed(silent)
+        listed, pins = _as_listed(silent), pins_of(fit, silent)
     whole = reach.with_silent(listed)
     if whole is not reach.of_reporting:
         coverage = whole.on_cells(cells)
-    drawing = Drawing(fit, silent, cells, coverage)
+        node_keys = nodes_around(cells, coverage, _NO_PINS)
+    drawing = Drawing(fit, pins, predicting.result().extended(field, with_nodes_around(node_keys, pins.keys)))
     shift, felt_count = felt_shift(fit, drawing, conditions.get("felt_cells", ()))
 
     def drawn(lattice: Lattice, canvas: NDArray) -> Map:
-        return Map(lattice, lattice.pgv_cm_s(cells, canvas, fit.grid.ground.detail_on(cells)))
+        return Map(lattice, _painted(lattice, cells, canvas, fit.grid.ground.detail_on(cells)))
 
     by_instruments = drawn(drawing.lattice(), coverage.copy()) if felt_count else None
     return Refinement(drawn(drawing.lattice(shift), coverage), by_instruments, felt_count, listed)
+
+
+def _painted(lattice: Lattice, cells: mesh.Cells, canvas: NDArray, detail: NDArray) -> NDArray:
+    """As `Lattice.pgv_cm_s`, with the south and the north of a large map side by side."""
+    if len(cells) < _WORTH_A_THREAD:
+        return lattice.pgv_cm_s(cells, canvas, detail)
+    line = np.searchsorted(cells.starts, len(cells) // 2)
+    cut = cells.starts[line]
+    south = mesh.Cells(cells.rows[:line], cells.starts[: line + 1], cells.cols[:cut])
+    north = mesh.Cells(cells.rows[line:], cells.starts[line:] - cut, cells.cols[cut:])
+    with ThreadPoolExecutor(1) as beside:
+        painting = beside.submit(lattice.pgv_cm_s, south, canvas[:cut], detail[:cut])
+        lattice.pgv_cm_s(north, canvas[cut:], detail[cut:])
+    painting.result()
+    return canvas
 
 
 def _as_listed(silent: Sequence[Silent]) -> list[SilentStation]:

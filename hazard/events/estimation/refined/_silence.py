@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from hazard.formats.names import station_key
-from hazard.formats.records import Reading
+from hazard.formats.records import Reading, Rejection
 from hazard.formats.station_lists import CATALOGUE_PREFIX, ListedStation
 from hazard.science.fujimoto_midorikawa import intensity_from_pgv
 from hazard.science.geometry import positions_km
 
-from ...readings.stations import listed_stations
+from ...readings.stations import open_stations
 from ._fit import Fit
 
 _FROM_INTENSITY, _SEARCHED_DEGREES = 4.5, 0.4
@@ -53,7 +53,7 @@ def silent_stations(fit: Fit, extra_stations: Sequence[ListedStation]) -> list[S
         strong.min(axis=1) - _SEARCHED_DEGREES,
         strong.max(axis=1) + _SEARCHED_DEGREES,
     )
-    listed = [*listed_stations((south, west, north, east), fit.evidence.origin_time), *extra_stations]
+    listed = [*open_stations((south, west, north, east), fit.evidence.origin_time), *extra_stations]
     if all(reading.station.startswith(CATALOGUE_PREFIX) for reading in fit.evidence.readings):
         # Only the catalogue's own list says which stations were open then.
         networks = list(_listed_networks(fit, [station for station in listed if station.from_catalogue]))
@@ -93,16 +93,15 @@ def _silent_in(network: _Network, fit: Fit, intensity: NDArray) -> list[Silent]:
 
 def _listed_networks(fit: Fit, stations: list[ListedStation]) -> Iterator[_Network]:
     """Lists are not stored apart, but each has its own form of code."""
-    heard = [(each.station, each.name) for each in fit.evidence.readings]
-    heard += [(each.station, each.name) for each in fit.evidence.rejected]
-    codes, names = {code for code, _ in heard}, {station_key(name) for _, name in heard if name}
-    by_form = defaultdict(list)
-    for _, station in sorted({station.code: station for station in stations}.items()):
-        if station.was_open(fit.evidence.origin_time):
-            by_form[station.from_catalogue, not station.code.isdigit()].append(station)
+    heard: list[Reading | Rejection] = [*fit.evidence.readings, *fit.evidence.rejected]
+    codes, names = {each.station for each in heard}, {station_key(each.name) for each in heard if each.name}
+    by_code, by_form = {station.code: station for station in stations}, defaultdict(list)
+    for code in sorted(by_code):
+        if (station := by_code[code]).was_open(fit.evidence.origin_time):
+            by_form[station.from_catalogue, not code.isdigit()].append(station)
     for _, own in sorted(by_form.items()):
         has_reported = np.array([s.code in codes or station_key(s.name) in names for s in own])
-        lat, lon = np.array([(s.lat, s.lon) for s in own]).T
+        lat, lon = np.array([s.lat for s in own]), np.array([s.lon for s in own])
         yield _Network(lat, lon, has_reported, partial(_listed_place, own))
 
 
@@ -113,13 +112,13 @@ def _listed_place(stations: list[ListedStation], index: int) -> Reading:
 
 def _with_history(fit: Fit, south: float, west: float, north: float, east: float) -> _Network:
     book, time = fit.book, fit.evidence.origin_time or timezone.now()
-    lat, lon = np.array(book.lat), np.array(book.lon)
+    lat, lon = book.lat_lon
     is_inside = (south <= lat) & (lat <= north) & (west <= lon) & (lon <= east)
     numbers = np.flatnonzero(book.were_working(time.timestamp()) & is_inside)
     if any(reading.name for reading in fit.evidence.readings):
         # A history with neither names nor times holds stations that closed long ago.
         numbers = numbers[[bool(book.name[n] or book.last_heard_s[n]) for n in numbers.tolist()] or slice(0)]
-    codes = {number: code for code, number in book.by_code.items()}
+    codes = book.codes
 
     def place(index: int) -> Reading:
         number = int(numbers[index])

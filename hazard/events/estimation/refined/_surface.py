@@ -12,8 +12,9 @@ from hazard.science import mesh
 from hazard.science.delaunay import Surface
 from hazard.science.fujimoto_midorikawa import intensity_from_pgv, pgv_from_intensity
 from hazard.science.ground import Trust
-from hazard.science.lattice import Lattice, node_positions_km, nodes_around
-from hazard.science.refinement import Prediction
+from hazard.science.lattice import Lattice, node_positions_km
+from hazard.science.reach import Reach
+from hazard.science.refinement import Field, Prediction
 
 from ...report_types import Conditions
 from ...report_types import Silent as SilentStation
@@ -101,19 +102,38 @@ class Coverage:
         return self._through(np.hstack([self._positions, beyond])) if beyond.size else self.of_reporting
 
     def _through(self, positions: NDArray) -> Surface:
-        return Surface(positions[0], positions[1], np.ones(positions.shape[1]), **self._distances_km)
+        return Reach(positions[0], positions[1], **self._distances_km)
+
+
+class Nodes(NamedTuple):
+    """A field at some nodes of the lattice, whose keys are sorted."""
+
+    keys: NDArray
+    prediction: Prediction
+
+    @classmethod
+    def of(cls, field: Field, keys: NDArray) -> "Nodes":
+        return cls(keys, field.predict(node_positions_km(keys)))
+
+    def extended(self, field: Field, keys: NDArray) -> "Nodes":
+        """At other keys, which are mostly the same. Only the new ones are predicted."""
+        is_known = np.isin(keys, self.keys, assume_unique=True)
+        columns = np.empty((len(Prediction._fields), len(keys)))
+        columns[:, is_known] = np.array(self.prediction)[:, np.searchsorted(self.keys, keys[is_known])]
+        columns[:, ~is_known] = Nodes.of(field, keys[~is_known]).prediction
+        return Nodes(keys, Prediction(*columns))
 
 
 class Drawing:
-    """The lattice of a fit, for the cells that `coverage` has a value for."""
+    """The lattice of a fit."""
 
-    def __init__(self, fit: Fit, silent: Sequence[Silent], cells: mesh.Cells, coverage: NDArray) -> None:
-        self._pins = _pins(fit, silent)
-        self._node_keys = nodes_around(cells, coverage, self._pins.keys)
+    def __init__(self, fit: Fit, pins: "Pins", nodes: Nodes) -> None:
+        self._pins = pins
+        self._node_keys = nodes.keys
         self._trust = fit.field.trust
         self._ground_correction = fit.grid.ground.broad_correction(self._node_keys, self._trust)
         self.nodes_km = node_positions_km(self._node_keys)
-        self.at_nodes: Prediction = fit.field.predict(self.nodes_km)
+        self.at_nodes = nodes.prediction
 
     def lattice(self, shift_log10: NDArray | float = 0.0) -> Lattice:
         pins = self._pins
@@ -123,7 +143,7 @@ class Drawing:
         return replace(lattice, pin_shared_values=pins.shared_values, ground_trust=np.array(self._trust))
 
 
-class _Pins(NamedTuple):
+class Pins(NamedTuple):
     """As `Lattice` holds them."""
 
     keys: NDArray
@@ -132,7 +152,7 @@ class _Pins(NamedTuple):
     is_alone: NDArray
 
 
-def _pins(fit: Fit, silent: Sequence[Silent]) -> _Pins:
+def pins_of(fit: Fit, silent: Sequence[Silent]) -> Pins:
     """A cell takes the mean intensity of its stations. A lower bound yields to a reading beside it."""
     grid, own, (settled, variance) = fit.grid, fit.field.stations, fit.field.settled
     settled = np.minimum(settled, np.maximum(own.highest - _INSIDE_A_CLASS, own.lowest))
@@ -151,7 +171,7 @@ def _pins(fit: Fit, silent: Sequence[Silent]) -> _Pins:
     bedrock = surface - np.log10(grid.amplification[cells].astype(float)) + _ROUNDING_ALLOWANCE
     box_detail = mean(np.append(fit.mapped_sites.detail, sites_at(grid, *more[:2]).detail))
     cell_detail = grid.ground.detail_at(cells)
-    return _Pins(
+    return Pins(
         keys=mesh.key_of(grid.row_of(cells), grid.cols[cells]),
         values=np.array([bedrock, np.sqrt(mean(variance))]),
         shared_values=bedrock + cell_detail - fit.field.trust.detail * box_detail,

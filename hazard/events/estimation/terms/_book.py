@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from hazard.science.fujimoto_midorikawa import amplification
 from hazard.science.geometry import positions_km
 from hazard.science.station_terms import Records, Terms, terms_on_ground
 
+from ...readings.evidence import column_of
 from .._sites import sites_at
 
 # JMA's catalogue and its station list put 99 % of stations this close together.
@@ -43,27 +45,42 @@ class Book:
     def records(self) -> Records:
         return Records(np.array(self.earthquakes, float), np.array(self.amplification_sum, float))
 
+    @property
+    def xy_km(self) -> NDArray:
+        return positions_km(self.lat, self.lon)
+
+    @property
+    def lat_lon(self) -> NDArray:
+        return np.array([self.lat, self.lon], float)
+
+    @property
+    def codes(self) -> dict[int, str]:
+        """One for each station."""
+        return {number: code for code, number in self.by_code.items()}
+
+    @property
+    def _history(self) -> NDArray:
+        return np.array([self.earthquakes, self.first_heard_s, self.last_heard_s, self.closed_s], float)
+
     def were_working(self, time_s: float) -> NDArray:
         """Which have a history that is near enough to that time, as far as is known."""
-        first, last, closed = np.array([self.first_heard_s, self.last_heard_s, self.closed_s], float)
+        earthquakes, first, last, closed = self._history
         is_absent = (time_s < first - _HEARD_WITHIN_S) | (last + _HEARD_WITHIN_S < time_s) | (closed < time_s)
-        return (np.array(self.earthquakes) > 0) & ~is_absent
+        return (earthquakes > 0) & ~is_absent
 
     def terms(self, grid: Grid) -> Terms:
         ground = sites_at(grid, self.lat, self.lon)
-        return terms_on_ground(self.records, positions_km(self.lat, self.lon), ground)
+        return terms_on_ground(self.records, self.xy_km, ground)
 
     def find(self, readings: Sequence[Reading]) -> NDArray:
         """Each one's position in the columns, or -1: by code, else by name, else by where it stands."""
         found = np.full(len(readings), -1)
         if not self.lat or not readings:
             return found
-        known, own = (
-            positions_km(self.lat, self.lon),
-            positions_km(*np.transpose([(r.lat, r.lon) for r in readings])),
-        )
+        known, own = self.xy_km, positions_km(column_of(readings, "lat"), column_of(readings, "lon"))
         by_code = [self.by_code.get(r.station, -1) for r in readings]
-        for numbers in (by_code, [self.by_name.get(station_key(r.name), -1) for r in readings]):
+        by_name = [self.by_name.get(station_key(r.name), -1) for r in readings]
+        for numbers in np.array([by_code, by_name]):
             is_near = np.hypot(*(known[numbers] - own).T) < _SAME_CODE_OR_NAME_KM
             found = np.where((found < 0) & is_near, numbers, found)
         free = np.flatnonzero(np.bincount(found + 1, minlength=len(known) + 1)[1:] == 0)
@@ -106,6 +123,26 @@ class Book:
 
     def call(self, number: int, name: str) -> None:
         self.name[number], self.by_name[station_key(name)] = name, number
+
+
+class PinnedBook(Book):
+    """One that never changes, and so need not turn its columns into arrays for every report."""
+
+    @cached_property
+    def xy_km(self) -> NDArray:
+        return super().xy_km
+
+    @cached_property
+    def lat_lon(self) -> NDArray:
+        return super().lat_lon
+
+    @cached_property
+    def codes(self) -> dict[int, str]:
+        return super().codes
+
+    @cached_property
+    def _history(self) -> NDArray:
+        return super()._history
 
 
 def mapped_amplification(

@@ -13,7 +13,7 @@ from hazard.runtime.packing import pack_columns, unpack_columns
 from hazard.science.station_terms import Terms
 
 from ...models import TermSet
-from ._book import Book
+from ._book import Book, PinnedBook
 
 _LOCK = "station terms"
 
@@ -65,5 +65,5 @@ def save_book(book: Book, parent: int | None, source: str) -> int:
 @lru_cache(maxsize=4)
 def pinned_terms(version: int | None, dataset: Dataset) -> tuple[Book, Terms]:
     """The book is shared, and must not be changed."""
-    book = read_book(version)
+    book = PinnedBook(**vars(read_book(version)))
     return book, book.terms(grid_of(dataset))
