@@ -38,7 +38,7 @@ from jrisq.services.selection import private_servers
 from tests.publishers import channels
 from tests.smtp import SmtpServer
 
-from .running import REFERENCE_DATA
+from .running import OPEN_SITES, REFERENCE_DATA
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
@@ -49,6 +49,15 @@ def pytest_collection_modifyitems(config, items):
     yield
     if hasattr(config, "workerinput"):
         items.sort(key=turn_of)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """A site that a fixture serves never sees the test's error, so its logs are added here."""
+    report = yield
+    if report.failed:
+        report.sections += [(f"Site at {site.address}", site.diagnosis()) for site in OPEN_SITES]
+    return report
 
 
 def turn_of(item):

@@ -10,17 +10,23 @@ import sys
 import time
 import urllib.error
 import urllib.request
+from collections import deque
 from contextlib import contextmanager
 from pathlib import Path
+
+from .diagnosis import end_of, timed_out
 
 CHECKOUT = Path(__file__).parents[1]
 REFERENCE_DATA = Path(os.environ.get("JRISQ_REFERENCE_DATA") or CHECKOUT.parent / "shared" / "data")
 
 
+OPEN_SITES = []  # those that are being served, so that a failed test can show their logs
+
+
 def wait_for(condition, timeout_s=60, interval_s=0.05):
     deadline = time.monotonic() + timeout_s
     while not (result := condition()):
-        assert time.monotonic() < deadline, "timed out"
+        assert time.monotonic() < deadline, timed_out(condition, timeout_s, result)
         time.sleep(interval_s)
     return result
 
@@ -66,7 +72,7 @@ class Installation:
 
     def output(self, *arguments):
         result = self.run(*arguments)
-        assert result.returncode == 0, result.stderr
+        assert result.returncode == 0, f"{arguments} ended with {result.returncode}:\n{result.stderr}"
         return result.stdout.strip()
 
     @contextmanager
@@ -75,12 +81,20 @@ class Installation:
         log = self.home / "stderr.txt"
         with log.open("w") as stderr:
             process = self.start(command, "--port", "0", *options, stdout=subprocess.PIPE, stderr=stderr)
+        site = Site("", process, log)
+        OPEN_SITES.append(site)
         with process:
             try:
-                address = re.search(r"http://\S+(?=/)", process.stdout.readline())
-                assert address, log.read_text()
-                yield Site(address[0], process, log)
+                first_line = process.stdout.readline()
+                address = re.search(r"http://\S+(?=/)", first_line)
+                assert address, f"`{command}` gave no address, but {first_line!r}"
+                site.address = address[0]
+                yield site
+            except (Exception, SystemExit) as error:
+                error.add_note(site.diagnosis())
+                raise
             finally:
+                OPEN_SITES.remove(site)
                 process.send_signal(signal.SIGINT)
 
 
@@ -90,8 +104,32 @@ class Site:
         self.address, self.process, self.log = address, process, log
         handlers = [urllib.request.ProxyHandler({}), urllib.request.HTTPSHandler(context=trust)]
         self._opener = urllib.request.build_opener(*handlers)
+        self._failures = deque(maxlen=5)
+
+    def diagnosis(self):
+        """What helps to tell why a test of a served site has failed."""
+        home, code = self.log.parent, self.process.poll()
+        state = "still runs" if code is None else f"ended with {code}"
+        parts = {
+            "Its last failed requests": "\n".join(self._failures),
+            "Its processes": "\n".join(
+                f"{pid} {line[:160].strip()}" for pid, line in processes_of(home).items()
+            ),
+            "The end of its log": end_of(self.log, lines=80),
+        }
+        parts |= {f"The end of {log.name}": end_of(log, lines=15) for log in sorted(home.glob("logs/*.log"))}
+        sections = (f"--- {title}\n{text or '(none)'}" for title, text in parts.items())
+        return "\n".join(
+            [f"The site in {home} {state}. The machine's load is {os.getloadavg()[0]:.1f}.", *sections]
+        )
 
     def request(self, path, body=None, headers=None):
+        status, answer = self._request(path, body, headers)
+        if status >= 400:
+            self._failures.append(f"{path} answered {status}: {answer[:200]!r}")
+        return status, answer
+
+    def _request(self, path, body, headers):
         try:
             with self._opener.open(
                 urllib.request.Request(self.address + path, body, headers or {}), timeout=60
@@ -113,8 +151,11 @@ class Site:
     def report(self, event_id, stations=None):
         """The latest report, once there is one, and it has that many stations."""
 
+        seen = {}  # for the message, should it time out
+
         def latest():
             report = self.get(f"/api/v1/events/{event_id}/reports/latest/")
+            seen["stations used"] = report and report["stations"]["used"]
             return report and stations in (None, report["stations"]["used"]) and report
 
         return wait_for(latest)

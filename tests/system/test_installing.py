@@ -1,5 +1,6 @@
 """jrisq as pip installs it, with no checkout and no ./run around it."""
 
+import json
 import os
 import re
 import shutil
@@ -136,6 +137,8 @@ def pip_install(venv, requirement, **options):
         ["/usr/bin/python3" if AS_USER else sys.executable, "-m", "venv", venv], check=True, **options
     )
     subprocess.run([venv / "bin" / "pip", "install", "--quiet", requirement], check=True, **options)
+    # They change from run to run, so a failed test shows them among its captured output.
+    subprocess.run([venv / "bin" / "pip", "freeze"], check=True, **options)
 
 
 @pytest.mark.slow
@@ -167,10 +170,12 @@ def check_the_demo(installation):
 
         def fetch(path):
             status, body = site.request(path, headers={"Accept-Language": "ja"})
-            assert status == 200, (path, site.log.read_text())
+            assert status == 200, f"{path} answered {status}"
             return body
 
-        (drill,) = wait_for(lambda: site.get("/api/v1/events/")["results"])
+        events = wait_for(lambda: json.loads(fetch("/api/v1/events/"))["results"])
+        assert len(events) == 1, events
+        (drill,) = events
         wait_for(lambda: site.report(drill["id"])["exposure"]["5-"])
         report = f"/events/{drill['id']}/reports/{site.report(drill['id'])['number']}/"
         assert '<html lang="ja">' in fetch("/").decode()
@@ -185,6 +190,7 @@ def check_the_demo(installation):
         (geopackage := installation.home / "report.gpkg").write_bytes(fetch(report + "report.gpkg"))
         with closing(sqlite3.connect(geopackage)) as database:
             assert database.execute("SELECT count(*) FROM stations").fetchone()[0] > 0
-    assert site.process.returncode == 0
-    assert processes_of(installation.home) == {}
-    assert not re.search("Traceback|Warning|WARNING|ERROR|Fontconfig", log := site.log.read_text()), log
+    assert site.process.returncode == 0, site.diagnosis()
+    assert processes_of(installation.home) == {}, site.diagnosis()
+    complaints = re.findall(".*(?:Traceback|Warning|WARNING|ERROR|Fontconfig).*", site.log.read_text())
+    assert not complaints, "\n".join(["The demo worked, but it logged:", *complaints, site.diagnosis()])
