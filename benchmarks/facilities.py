@@ -20,20 +20,21 @@ from hazard.inventory.datasets import current_dataset
 from hazard.inventory.grid import grid_of
 from tests.facilities.cast import generated_workbook
 from tests.publishers.channels import WebhookReceiver
-from tests.running import REFERENCE_DATA, Installation, Site, wait_for
+from tests.running import Installation, Site, wait_for
 
 from ._figures import timed_s
+from ._kumamoto import read_files
 from .latency import moved_to, post_and_watch
 
 _ROUNDS = 7
 _SIZES = (0, 100_000, MAX_FACILITIES)
 _SETTLING_S = 1.5
-_LOOPBACK = "127.0.0.1/32"
+LOOPBACK = "127.0.0.1/32"
 
 
 def run(telegram: bytes, installation: Installation) -> None:
-    settings.JRISQ_CHANNEL_NETWORKS = [_LOOPBACK]
-    running = Installation(installation.home, JRISQ_CHANNEL_NETWORKS=_LOOPBACK, JRISQ_LEARN_TERMS="0")
+    settings.JRISQ_CHANNEL_NETWORKS = [LOOPBACK]
+    running = Installation(installation.home, JRISQ_CHANNEL_NETWORKS=LOOPBACK, JRISQ_LEARN_TERMS="0")
     token = running.output("token", "facilities benchmark")
     group = Group.objects.create(name="benchmark")
     with tempfile.TemporaryDirectory() as folder, WebhookReceiver() as webhook:
@@ -53,7 +54,7 @@ def run(telegram: bytes, installation: Installation) -> None:
             FacilityList.objects.all().delete()
             for size in filter(None, _SIZES):
                 print(
-                    f"Loading {size:,} generated facilities: {load(str(size), _generated_table(size)):.1f} s"
+                    f"Loading {size:,} generated facilities: {load(str(size), generated_table(size)):.1f} s"
                 )
             _large_lists(site, token, webhook, telegram, group)
         destination.delete()
@@ -61,7 +62,7 @@ def run(telegram: bytes, installation: Installation) -> None:
     group.delete()
 
 
-def _generated_table(size: int) -> bytes:
+def generated_table(size: int) -> bytes:
     """Where people live, all over Japan. Each is as rough as an address, and has a structure."""
     grid = grid_of(current_dataset())
     draw = np.random.default_rng(1)
@@ -90,17 +91,13 @@ def _typical(seconds: list[float]) -> str:
 
 
 def _kumamoto(site: Site, token: str, webhook: WebhookReceiver) -> None:
-    paths = sorted(REFERENCE_DATA.glob("telegrams/kumamoto-2026/*"))
-    bulletin = paths[0].read_bytes()
-    stations = next(path for path in paths if "VXSE5k" in path.name).read_bytes()
+    files = read_files()
+    bulletin, stations = files[0], next(file for file in files if file.type == "VXSE53")
     time.sleep(10)  # a list is there long before its earthquake
     delays_s = defaultdict(list)
-    for day in range(10, 10 + _ROUNDS):
-        for number, (name, telegram) in enumerate({"bulletin": bulletin, "stations": stations}.items(), 1):
-            moved = telegram.replace(b"2026-07-28", b"2026-07-%d" % day).replace(
-                b"20260728", b"202607%d" % day
-            )
-            (event_id,) = site.post(moved, token)["events"]
+    for days in range(50, 50 - _ROUNDS, -1):  # `push` has the 20 days before the earthquake
+        for number, (name, file) in enumerate({"bulletin": bulletin, "stations": stations}.items(), 1):
+            (event_id,) = site.post(file.days_earlier(days), token)["events"]
             delays_s[name].append(_alert_delay_s(webhook, event_id, number))
             time.sleep(_SETTLING_S)
     print("Kumamoto 2026 and 300 generated shops, from the report to the webhook's receiver")

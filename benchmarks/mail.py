@@ -29,7 +29,7 @@ def _through_a_slow_relay(telegram: bytes, installation: Installation, token: st
         environment = {"JRISQ_SMTP_URL": relay.url, "JRISQ_SMTP_CONNECTIONS": str(_CONNECTIONS)}
         with Installation(installation.home, **environment).serving() as site:
             subscribe(telegram, _RELAYED_MAILS)
-            site.post(moved_to(telegram, date(2015, 2, 1)), token)
+            site.post(moved_to(telegram, date(2017, 2, 1)), token)
             wait_for(lambda: len(relay.received) >= _RELAYED_MAILS, timeout_s=120, interval_s=0.5)
         Subscriber.objects.all().delete()
     taken_s = relay.received[-1][0] - relay.received[0][0] + _RELAY_DELAY_S
@@ -44,7 +44,7 @@ def _through_a_fast_server(telegram: bytes, installation: Installation, token: s
         with Installation(installation.home, JRISQ_SMTP_URL=smtp.url).serving() as site:
             subscribe(telegram, _SUBSCRIBERS)
             started = time.perf_counter()
-            site.post(moved_to(telegram, date(2015, 1, 1)), token)
+            site.post(moved_to(telegram, date(2017, 1, 1)), token)
             wait_for(lambda: len(smtp.received) >= _SUBSCRIBERS, timeout_s=600, interval_s=0.5)
         Subscriber.objects.all().delete()
         first_s, last_s = (smtp.received[index][0] - started for index in (0, -1))

@@ -1,10 +1,8 @@
 """From a frame on dmdata.jp's socket to the first mail, through `serve --follow`. All is on loopback."""
 
-import json
 import time
 from collections.abc import Callable
-from datetime import date, datetime, timedelta
-from typing import NamedTuple
+from datetime import timedelta
 
 from hazard.alerts.models import Subscriber, Subscription
 from hazard.events.models import Event, Feed
@@ -14,31 +12,18 @@ from tests.running import REFERENCE_DATA, Installation, Site, wait_for
 from tests.smtp import SmtpServer
 
 from ._figures import spread
+from ._kumamoto import DAY, File, read_files
 from .latency import moved_to, post_and_watch
 
-_FOLDER = REFERENCE_DATA / "telegrams/kumamoto-2026"
 _FIRST_OF_2011 = REFERENCE_DATA / "telegrams/samples/32-39_11_01_120615_VXSE51.xml"
-_DAY = date(2026, 7, 28)
 _KUMAMOTO = "43"
 _LONGEST_GAP_S = 15
 _REPEATS = 10
 _PATIENCE_S = 10
 
 
-class _File(NamedTuple):
-    type: str
-    issued_at: datetime
-    content: bytes
-
-    def days_earlier(self, days: int) -> bytes:
-        """Another earthquake: the same telegram on another day."""
-        day = _DAY - timedelta(days)
-        dated = self.content.replace(_DAY.isoformat().encode(), day.isoformat().encode())
-        return dated.replace(f"{_DAY:%Y%m%d}".encode(), f"{day:%Y%m%d}".encode())
-
-
 def run(installation: Installation) -> None:
-    files = _read_files()
+    files = read_files()
     with Dmdata() as dmdata, SmtpServer() as smtp:
         following = Installation(
             installation.home, JRISQ_SMTP_URL=smtp.url, no_proxy="127.0.0.1", **dmdata.environment
@@ -52,17 +37,7 @@ def run(installation: Installation) -> None:
     Feed.objects.all().delete()
 
 
-def _read_files() -> list[_File]:
-    """They are JMA's JSON, which mirrors its XML. Their frames are dated now, so that none is stale."""
-    files = []
-    for path in sorted(_FOLDER.glob("*.json")):
-        content = path.read_bytes()
-        issued_at = datetime.fromisoformat(json.loads(content)["Control"]["DateTime"])
-        files.append(_File(path.name.split("_")[2].replace("5k", "53"), issued_at, content))
-    return files
-
-
-def _play_the_earthquake(files: list[_File], dmdata: Dmdata, smtp: SmtpServer, site: Site) -> None:
+def _play_the_earthquake(files: list[File], dmdata: Dmdata, smtp: SmtpServer, site: Site) -> None:
     earlier = list(Event.objects.values_list("pk", flat=True))
     first_mail_s = _new_reader(smtp, "reader@example.org")
     sent_s = []
@@ -83,7 +58,7 @@ def _play_the_earthquake(files: list[_File], dmdata: Dmdata, smtp: SmtpServer, s
         print(f"  last report: basis {report['basis']}, {report['stations']['used']:,} stations")
 
 
-def _repeat_the_bulletin(bulletin: _File, dmdata: Dmdata, smtp: SmtpServer) -> None:
+def _repeat_the_bulletin(bulletin: File, dmdata: Dmdata, smtp: SmtpServer) -> None:
     seconds = []
     for number in range(1, _REPEATS + 1):
         first_mail_s = _new_reader(smtp, f"reader-{number}@example.org")
@@ -100,11 +75,11 @@ def _repeat_the_bulletin(bulletin: _File, dmdata: Dmdata, smtp: SmtpServer) -> N
     print(f"The first bulletin on {_REPEATS} other days, frame to first mail: {spread(seconds)}")
 
 
-def _post_bulletins(kumamoto: _File, site: Site, token: str) -> None:
+def _post_bulletins(kumamoto: File, site: Site, token: str) -> None:
     days_back = range(_REPEATS + 1, 2 * _REPEATS + 1)
     cases = {
         "Kumamoto 2026": [kumamoto.days_earlier(days) for days in days_back],
-        "2011": [moved_to(_FIRST_OF_2011.read_bytes(), _DAY + timedelta(-100 - days)) for days in days_back],
+        "2011": [moved_to(_FIRST_OF_2011.read_bytes(), DAY + timedelta(-100 - days)) for days in days_back],
     }
     for name, bulletins in cases.items():
         seconds = [post_and_watch(site, bulletin, token) for bulletin in bulletins]

@@ -4,7 +4,7 @@ import json
 import threading
 import time
 from collections import deque
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import NamedTuple
 from uuid import UUID
@@ -76,6 +76,17 @@ class Receiver:
         self.released.set()
         self._server.shutdown()
         self._server.server_close()
+
+    @contextmanager
+    def away(self):
+        """Connections to its port are refused meanwhile. For plain HTTP."""
+        self._server.shutdown()
+        self._server.server_close()
+        try:
+            yield
+        finally:
+            self._server = ThreadingHTTPServer(("127.0.0.1", self.port), self._server.RequestHandlerClass)
+            self.__enter__()
 
     def judge(self, request):
         raise NotImplementedError
