@@ -34,6 +34,10 @@ class _Choices(forms.Form):
         self.is_valid()
         return {name: self.cleaned_data.get(name) for name in self.fields}
 
+    def appearance(self) -> list[object]:
+        """All that its rendered fields depend on, besides the language."""
+        return [self.data.get(name) for name in self.fields]
+
 
 def _region_exists(code: str) -> None:
     if code not in areas_by_code():
@@ -120,7 +124,3 @@ class ArchiveSearchForm(EventSearchForm):
     def __init__(self, data: Any) -> None:
         super().__init__(data)
         self.fields["place"].label = _("Epicentre's name, prefecture or municipality")
-
-
-def faults_in(*parts: forms.Form) -> list[str]:
-    return [f"{field.label}: {error}" for form in parts for field in form for error in field.errors]
