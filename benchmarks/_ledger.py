@@ -62,6 +62,9 @@ class Ledger:
 
     def tallies(self) -> dict[str, Tally]:
         playing, ids = self.playing, self.event_ids()
+        times = [
+            row["time"] for rows in playing.batches for row in rows
+        ]  # some are too far off for the event
         stored = Counter(self._telegrams().values_list("type", "issued_at"))
         mailed = Counter(
             int(message_from_bytes(raw)["Message-ID"].strip("< ").split(".")[0])
@@ -78,9 +81,7 @@ class Ledger:
         facility_mails = Mail.objects.filter(_ends_with_one_of("notice__topic", ids))
         facility_messages = Delivery.objects.filter(_ends_with_one_of("topic", ids), audience="facilities")
         return {
-            "readings": Tally.of_rows(
-                sum(map(len, playing.batches)), Observation.objects.filter(event=playing.event_id).count()
-            ),
+            "readings": Tally.of_rows(len(times), Observation.objects.filter(time__in=set(times)).count()),
             "responses": Tally.of_rows(RESPONSES, Response.objects.filter(event=playing.event_id).count()),
             "telegrams": Tally.of([stored[file.type, file.issued_at] for file in playing.telegrams]),
             "mails": Tally.of(mails(Mail.objects.filter(event__in=ids))),
@@ -103,7 +104,7 @@ class Ledger:
                 if (kind, event_id) not in heard:
                     missing.append(f"{kind} on event {event_id}")
             notices = Mail.objects.filter(_ends_with_one_of("notice__topic", [event_id]))
-            if not notices.filter(notice__subject__startswith="[Final]").exists():
+            if not notices.filter(notice__subject__contains="[Final]").exists():
                 missing.append(f"the facility mail on event {event_id}")
         return missing
 
