@@ -2,17 +2,20 @@
 
 import io
 import os
+import re
 import signal
 import sys
 from contextlib import ExitStack
-from importlib.metadata import version
 from typing import Any
 
+from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import OperationalError
 
+from . import _quick_start
 from ._env_file import load_env_file
+from ._terminal import follow_locale, say, translate_argparse
 from .home import home_folder
 from .services.selection import private_servers
 from .services.server import ServiceError
@@ -62,10 +65,14 @@ _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 def main() -> None:
     arguments = sys.argv[1:]
+    follow_locale()
+    translate_argparse()
     if arguments in ([], ["-h"], ["--help"]):
-        print(_USAGE)
+        print(_usage())
         return
     if arguments in (["--version"], ["version"]):
+        from importlib.metadata import version  # slow to import
+
         print(f"jrisq {version('jrisq')}")
         return
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "jrisq.settings")
@@ -84,9 +91,14 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
     except OperationalError as error:
-        sys.exit(f"jrisq: the database does not answer: {error}")
+        sys.exit("jrisq: " + say(f"the database does not answer: {error}"))
     except (ServiceError, ImproperlyConfigured, OSError) as error:
-        sys.exit(f"jrisq: {error}")
+        sys.exit(f"jrisq: {say(str(error))}")
+
+
+def _usage() -> str:
+    """What follows a command's name is a phrase of its own."""
+    return re.sub(r"(?m)^(  \w+ +|)(.+)", lambda line: line[1] + say(line[2]), _USAGE)
 
 
 def _run(arguments: list[str]) -> None:
@@ -94,13 +106,14 @@ def _run(arguments: list[str]) -> None:
     needs_servers = arguments[0] not in _WITHOUT_SERVERS and not {"-h", "--help"} & set(arguments)
     servers = private_servers(home_folder()) if needs_servers else []
     require_system_packages(servers)
+    if needs_servers and _quick_start.is_for(arguments):
+        _quick_start.run(arguments, servers)
+        return
     with ExitStack() as stack:
         for server in servers:
             stack.enter_context(server.in_use())
         if arguments[0] in _IN_THE_BACKGROUND:
             os.nice(10)  # only now, or the private servers would inherit it
-        from django.conf import settings
-
         settings.INSTALLED_APPS  # noqa: B018  (Django would hide a bad setting behind "unknown command")
         execute_from_command_line(["jrisq", *arguments])
 

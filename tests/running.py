@@ -14,6 +14,11 @@ from collections import deque
 from contextlib import contextmanager
 from pathlib import Path
 
+from django.conf import settings
+from django.db import connection
+
+from jrisq.services.postgres import Postgres
+
 from .diagnosis import end_of, timed_out
 
 CHECKOUT = Path(__file__).parents[1]
@@ -51,6 +56,16 @@ def processes_of(home):
     return found
 
 
+def run_here(*arguments, program="from jrisq.cli import main; main()", **environment):
+    """`jrisq` as a process, on what is committed in this test's database."""
+    database = Postgres(settings.JRISQ_HOME).url().removesuffix("jrisq") + connection.settings_dict["NAME"]
+    return subprocess.run(
+        [sys.executable, "-c", program, *map(str, arguments)],
+        env=Installation(settings.JRISQ_HOME, DATABASE_URL=database, **environment).environment,
+        cwd=CHECKOUT, capture_output=True, text=True, timeout=300,
+    )  # fmt: skip
+
+
 class Installation:
     def __init__(self, home, **environment):
         self.home = home.resolve()
@@ -59,7 +74,9 @@ class Installation:
             for k, v in os.environ.items()
             if not re.match("DJANGO_|DATABASE_URL|CELERY_|JRISQ_(SMTP|SITE)", k)
         }
-        self.environment = inherited | {"JRISQ_HOME": str(self.home), "TZ": "UTC"} | environment
+        self.environment = (
+            inherited | {"JRISQ_HOME": str(self.home), "TZ": "UTC", "LANGUAGE": "en"} | environment
+        )
 
     def start(self, *arguments, **options):
         command = [sys.executable, str(CHECKOUT / "manage.py"), *map(str, arguments)]

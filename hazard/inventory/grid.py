@@ -26,8 +26,9 @@ from .models import Dataset
 FALLBACK_AVS30_M_S = 400.0  # the reference ground of J-SHIS's amplification map
 
 _logger = logging.getLogger(__name__)
-_CACHE_FORMAT = 2
-_GRIDS_KEPT = 4  # on disk, where each takes 350 MB
+_CACHE_FORMAT = 3  # raise it with any change to what is derived, `Ground` included
+_OF_THE_GROUND = ("ground_detail", "ground_broad")
+_GRIDS_KEPT = 4  # on disk, where each takes 375 MB
 _OFFSHORE_CELLS = 12  # about 3 km: boundaries are simplified, and station positions are rounded
 
 
@@ -141,7 +142,7 @@ def _cached(dataset: Dataset, table_of: Callable[[], CellTable]) -> Grid:
                 return _open(folder)
     except OSError as error:  # a full disk must not stop a report
         _logger.warning("The mesh cache cannot be written, so this process keeps it in memory: %s", error)
-        for array in vars(derived()).values():
+        for array in _arrays_of(derived()).values():
             array.flags.writeable = False  # as a mapped one is, or Numba would compile for it afresh
         return derived()
 
@@ -158,14 +159,21 @@ def _drop_least_used(root: Path) -> None:
 
 
 def _open(folder: Path) -> Grid:
-    return Grid(*(np.asarray(np.load(folder / f"{f.name}.npy", mmap_mode="r")) for f in fields(Grid)))
+    def mapped(name: str) -> NDArray:
+        return np.asarray(np.load(folder / f"{name}.npy", mmap_mode="r"))
+
+    grid = Grid(*(mapped(each.name) for each in fields(Grid)))
+    # As if the property had been read. It is no field, so a copy with other ground works out its own.
+    vars(grid)["ground"] = Ground.from_arrays(grid.cells, *map(mapped, _OF_THE_GROUND))
+    return grid
 
 
 def _save(grid: Grid, folder: Path) -> None:
+    arrays = _arrays_of(grid) | dict(zip(_OF_THE_GROUND, grid.ground.arrays, strict=True))
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     try:
-        for name, array in vars(grid).items():
+        for name, array in arrays.items():
             with (folder / "partial").open("wb") as file:
                 np.save(file, array)
                 file.flush()
@@ -174,6 +182,10 @@ def _save(grid: Grid, folder: Path) -> None:
     except OSError:
         shutil.rmtree(folder, ignore_errors=True)  # the database may need the room
         raise
+
+
+def _arrays_of(grid: Grid) -> dict[str, NDArray]:
+    return {each.name: getattr(grid, each.name) for each in fields(Grid)}
 
 
 def _derive(table: CellTable) -> Grid:
