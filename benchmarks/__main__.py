@@ -1,6 +1,6 @@
 """Usage: .venv/bin/python -m benchmarks [PART...]
 
-The parts are computation, latency, push, pages, gis, mail, surveys, loading, gas, tanks, crowd, faults,
+The parts are computation, latency, push, pages, gis, mail, surveys, loading, gas, tanks, crowd, memory, faults,
 facilities, scenarios, addresses, startup and scale.
 """
 
@@ -19,7 +19,7 @@ from tests.running import REFERENCE_DATA, Installation
 
 # The last three leave the installation changed: no stations, a gas network, and ten times the data.
 _PARTS = [
-    "computation", "pages", "gis", "mail", "push", "surveys", "crowd", "faults", "loading", "tanks",
+    "computation", "pages", "gis", "mail", "push", "surveys", "crowd", "memory", "faults", "loading", "tanks",
     "facilities", "scenarios", "addresses", "startup", "latency", "gas", "scale",
 ]  # fmt: skip
 _TELEGRAM = REFERENCE_DATA / "telegrams/samples/32-39_11_05_240613_VXSE53.xml"
