@@ -1,7 +1,7 @@
 """Usage: .venv/bin/python -m benchmarks [PART...]
 
-The parts are computation, latency, push, pages, gis, mail, surveys, loading, gas, tanks, crowd, memory, faults,
-facilities, scenarios, addresses, startup and scale.
+The parts are computation, latency, push, pages, gis, mail, surveys, loading, gas, tanks, crowd, memory,
+faults, facilities, scenarios, addresses, startup and scale.
 """
 
 import os
