@@ -71,6 +71,7 @@ def test_the_language_is_chosen_as_gettext_chooses_it(variables, expected):
         ("lat '{0}: %s' is not a number", "lat「{0}: %s」は数値ではありません"),
         ("no row is usable; row 2: time is missing", "使用できる行がありません。2行目: time がありません"),
         ("  This was a dry run.\n\n", "  確認のみで、保存はしていません。\n\n"),
+        ("Highest observed intensity: class 6-", "観測された最大震度: 6弱"),
         ("Row 4 has the same id.", "4行目と ID が重複しています。"),
         ("some library: says this, and that. Too bad", "some library: says this, and that. Too bad"),
     ],

@@ -1,13 +1,15 @@
 """Tables that span earthquakes: their readings, and their hypocentres."""
 
 from collections import defaultdict
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from . import values
 from .observations import read_rows
 from .records import FormatError, Hypocentre, Message
 from .table import STATION_HEADINGS, Row, count_lines, find_table, open_table
 from .text import decode
+
+SAME_EARTHQUAKE_WITHIN = timedelta(seconds=90)  # catalogues and telegrams round its time differently
 
 MAX_BYTES, MAX_ROWS = 200 << 20, 5_000_000
 

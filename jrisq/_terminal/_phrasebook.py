@@ -19,6 +19,7 @@ _NAMED_BLANK = re.compile(r"%\((\w+)\)[.\d]*[sdf]")
 _JOINTS = {": ": ": ", ". ": "", "; ": "。", ", ": "、"}  # the loosest first
 _NUMBER = r"[-+<>]?(?:\d[\d,]*(?:\.\d+)?(?:e[-+]\d+)?%?|inf)"
 _WITHIN_A_CLAUSE = r"(?:(?!: |\. |; ).)*?"
+_SPLIT_CLASSES = {"5-": "5弱", "5+": "5強", "6-": "6弱", "6+": "6強"}
 _LONGEST_LINE = 2000
 
 
@@ -31,9 +32,7 @@ class _Phrase(NamedTuple):
         if self.longest_piece not in text or not (found := re.fullmatch(self._pattern(), text)):
             return None
         blanks = zip(self.pieces[1::2], self.pieces[::2], found.groups(), strict=False)
-        return self.japanese.format(
-            *(value if _is_verbatim(blank, before) else _clauses(value) for blank, before, value in blanks)
-        )
+        return self.japanese.format(*(_filling(*blank) for blank in blanks))
 
     def _pattern(self) -> str:
         parts = list(map(re.escape, self.pieces))
@@ -100,9 +99,11 @@ def _phrase(text: str) -> str | None:
     return next((found for each in _phrases() if (found := each.translated(text)) is not None), None)
 
 
-def _is_verbatim(blank: str, before: str) -> bool:
-    """What is quoted is the user's own text."""
-    return blank != "{}" or before.endswith(("'", "“"))
+def _filling(blank: str, before: str, value: str) -> str:
+    """What is quoted is the user's own text, and stays as it is."""
+    if before.endswith("class ") and value in _SPLIT_CLASSES:
+        return _SPLIT_CLASSES[value]
+    return value if blank != "{}" or before.endswith(("'", "“")) else _clauses(value)
 
 
 @cache

@@ -5,11 +5,11 @@ from datetime import timedelta
 from pathlib import Path
 
 from hazard.formats import catalogue, values
+from hazard.formats.history import SAME_EARTHQUAKE_WITHIN
 from hazard.formats.records import FormatError
 from hazard.formats.text import decode
 
 _NAMED = 5
-_WITHIN = timedelta(seconds=90)
 _DATE = re.compile(r"\d{4}\D\d\d?\D\d\d?日?")
 
 
@@ -39,7 +39,7 @@ def choose_earthquake(text: str, at: str | None) -> catalogue.Earthquake:
     is_day = _DATE.fullmatch(values.plain(at))
     time = values.time("--at", f"{at} 12:00" if is_day else at)
     by_closeness = sorted(earthquakes, key=lambda e: abs(e.hypocentre.time - time))
-    margin = timedelta(hours=12) if is_day else _WITHIN
+    margin = timedelta(hours=12) if is_day else SAME_EARTHQUAKE_WITHIN
     for earthquake in by_closeness if time.second else earthquakes:
         if abs(earthquake.hypocentre.time - time) < margin:
             return earthquake

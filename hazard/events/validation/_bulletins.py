@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import timedelta
 from typing import Any
 
+from hazard.formats.history import SAME_EARTHQUAKE_WITHIN
 from hazard.formats.records import AreaMember
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.grid import grid_of
@@ -17,7 +17,6 @@ from ..report_types import Conditions, Figures
 _CLASSES = ("5-", "6-")
 _FACTOR = 2
 _FEW_PEOPLE = 10_000  # added to both sides, so that nobody against a hamlet is no miss
-_SAME_EARTHQUAKE = timedelta(seconds=90)
 
 
 @dataclass(frozen=True)
@@ -78,7 +77,7 @@ def _earthquake_of(bulletin: Evidence, earthquakes: Mapping[str, Evidence]) -> s
     at_its_time = [
         name
         for name, evidence in earthquakes.items()
-        if time and evidence.origin_time and abs(evidence.origin_time - time) < _SAME_EARTHQUAKE
+        if time and evidence.origin_time and abs(evidence.origin_time - time) < SAME_EARTHQUAKE_WITHIN
     ]
     return max(at_its_time, key=lambda name: len(earthquakes[name].readings), default=None)
 

@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import fixtures
+from hazard.formats.history import SAME_EARTHQUAKE_WITHIN
 from hazard.formats.outcomes import Outcome
 from hazard.inventory.places import areas_by_code
 from hazard.science.best_estimate import log_error
@@ -17,7 +18,6 @@ from ..estimation.sums import Sums
 from ..figures import View, count_figures, figures_by_method
 from ..report_types import Ends, Figures
 
-_SAME_EARTHQUAKE = timedelta(seconds=90)
 _TELLING_COUNT = 10  # a town with less, estimated and counted, is right for nothing
 
 
@@ -31,7 +31,7 @@ class _Pair(NamedTuple):
 def shipped_outcome(time: datetime | None) -> Outcome | None:
     """That of the earthquake at this time, if the project knows it."""
     for row in json.loads((fixtures.FOLDER / "outcomes.json").read_text()):
-        if time and abs(datetime.fromisoformat(row["time"]) - time) < _SAME_EARTHQUAKE:
+        if time and abs(datetime.fromisoformat(row["time"]) - time) < SAME_EARTHQUAKE_WITHIN:
             return Outcome(row["name"], row["counts"], row["source"])
     return None
 

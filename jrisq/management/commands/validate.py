@@ -1,6 +1,5 @@
 import json
 from dataclasses import replace
-from datetime import timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ from hazard.events.readings.evidence import Evidence, gather_evidence
 from hazard.events.readings.telegram_rules import is_training
 from hazard.events.validation import Bulletins, plot_validation, validate
 from hazard.formats import catalogue
-from hazard.formats.history import read_hypocentres
+from hazard.formats.history import SAME_EARTHQUAKE_WITHIN, read_hypocentres
 from hazard.formats.records import FormatError, Hypocentre, Message
 
 from ..._terminal import word
@@ -23,8 +22,6 @@ from .._histories import PastFile
 from .._outcome_files import OutcomesCommand
 from .._validation_text import validation_lines
 from ..base import read_file
-
-_SAME_EARTHQUAKE = timedelta(seconds=90)
 
 
 class Command(OutcomesCommand):
@@ -125,5 +122,7 @@ def _bulletin_in(file: PastFile) -> Evidence | None:
 
 def _located(evidence: Evidence, hypocentres: list[Hypocentre]) -> Evidence:
     time = evidence.origin_time
-    own = next((each for each in hypocentres if time and abs(each.time - time) < _SAME_EARTHQUAKE), None)
+    own = next(
+        (each for each in hypocentres if time and abs(each.time - time) < SAME_EARTHQUAKE_WITHIN), None
+    )
     return replace(evidence, hypocentre=evidence.hypocentre or own)

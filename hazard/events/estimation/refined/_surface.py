@@ -46,10 +46,6 @@ class RefinedSurface:
         cells, positions = cells_at(self._grid, lat, lon)
         return np.append(self.on_cells(cells), np.float32(np.nan))[positions]
 
-    def sd_at_points(self, lat: ArrayLike, lon: ArrayLike) -> NDArray:
-        cells, positions = cells_at(self._grid, lat, lon)
-        return np.append(self.sd_on_cells(cells), np.float32(np.nan))[positions]
-
     def with_sd_at(self, near: NDArray) -> tuple[NDArray, NDArray]:
         """The PGV and its deviation at some positions of the grid, in any order. NaN for a position of -1."""
         cells, positions = _as_cells(self._grid, near)
