@@ -104,7 +104,7 @@ class Ledger:
                 if (kind, event_id) not in heard:
                     missing.append(f"{kind} on event {event_id}")
             notices = Mail.objects.filter(_ends_with_one_of("notice__topic", [event_id]))
-            if not notices.filter(notice__subject__contains="[Final]").exists():
+            if not notices.filter(notice__subject__icontains="[Final]").exists():
                 missing.append(f"the facility mail on event {event_id}")
         return missing
 

@@ -26,8 +26,8 @@ from ._kumamoto import File, read_files
 
 RESPONSES, PATIENCE_S = 200, 180
 
-_BATCHES, _PLAYING_S, _STRIKES_AFTER_S = 20, 20, 4
-_PUSHES_AFTER_S, _BETWEEN_TELEGRAMS_S = 5, 2  # so the second earthquake's first alerts meet the fault
+_BATCHES, _PLAYING_S, _STRIKES_AFTER_S = 20, 15, 4
+_PUSHES_AFTER_S, _BETWEEN_TELEGRAMS_S = 5, 1.5  # so the second earthquake's first alerts meet the fault
 _READINGS_DAYS_LATER, _TELEGRAMS_DAYS_EARLIER = 3000, 2500  # from May and from September 2019
 _ANSWERS = {"felt_indoors": "frightening", "moving": "holding_on", "lamps": "violent"}
 
@@ -93,7 +93,7 @@ class Playing:
     def _push(self) -> None:
         time.sleep(_PUSHES_AFTER_S)
         for file in self.telegrams:
-            self._dmdata.send(self._dmdata.publish(file.content, file.type))
+            self._dmdata.send(self._dmdata.publish(_as_tree(file.content), file.type))
             time.sleep(_BETWEEN_TELEGRAMS_S)
 
     def _respond(self) -> None:
@@ -133,3 +133,10 @@ class Playing:
         if kind:
             self.failed[kind] += 1
         return None
+
+
+def _as_tree(content: bytes) -> dict[str, Any]:
+    """The stand-in makes XML of it, since the follower takes nothing else for a telegram that it fetches."""
+    return json.loads(
+        content, object_hook=lambda node: {name: v for name, v in node.items() if v is not None}
+    )

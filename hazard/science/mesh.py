@@ -17,6 +17,7 @@ _WEST_LON = 100
 _EDGE_TOLERANCE = 1e-9  # without it 139.7, which is on an edge, rounds into the cell to its west
 _SIDE_BY_CODE_LENGTH = {4: 320, 6: 40, 8: 4, 9: 2, 10: 1}
 _LEVELS = ((4, 40, 8), (6, 4, 10))  # where the digits start, cells per step, steps
+_RING_ENDS = 9, 49, 200  # the cells that are searched at a time: most points off the coast are just off it
 
 
 def row_of(lat: ArrayLike) -> NDArray:
@@ -164,7 +165,7 @@ class Cells:
         squared = (north**2 + east**2).ravel()
         closest_first = np.argsort(squared, kind="stable")[: np.sum(squared <= within_cells**2)]
         north, east = north.ravel()[closest_first], east.ravel()[closest_first]
-        for ring in np.array_split(np.arange(len(north)), 1 + len(north) // 50):
+        for ring in np.split(np.arange(len(north)), [end for end in _RING_ENDS if end < len(north)]):
             missing = np.flatnonzero(index < 0)
             if not len(missing):
                 break
