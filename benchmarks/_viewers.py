@@ -28,13 +28,22 @@ class View:
     zoom: int
     centre: tuple[float, float]  # across and down the world, from 0 to 1
 
-    def tiles(self, width: int = 760, height: int = 640) -> list[tuple[int, int]]:
-        """Those under the map of a window of 1400 x 850."""
+    def tiles(
+        self, land: dict[str, Any] | None = None, width: int = 760, height: int = 640
+    ) -> list[tuple[int, int]]:
+        """Those under the map of a window of 1400 x 850, without those that the page knows to be sea."""
         spans = [
             range(int(unit * 2**self.zoom - pixels / 512), int(unit * 2**self.zoom + pixels / 512) + 1)
             for unit, pixels in zip(self.centre, (width, height), strict=True)
         ]
-        return [(x, y) for x, y in product(*spans)]
+        if not land:
+            return list(product(*spans))
+        wider = min(self.zoom, land["zoom"])
+        own, listed = self.zoom - wider, land["zoom"] - wider
+        held = {
+            (x >> listed, y >> listed) for x, y in (divmod(tile, 2 ** land["zoom"]) for tile in land["tiles"])
+        }
+        return [(x, y) for x, y in product(*spans) if (x >> own, y >> own) in held]
 
 
 @dataclass
@@ -106,7 +115,9 @@ class _Viewer:
             self._drawing = asyncio.create_task(self._draw(self._state["tiles"], self._asked_at))
 
     async def _draw(self, pattern: str, started: float) -> None:
-        paths = [pattern.format(z=self._view.zoom, x=x, y=y) for x, y in self._view.tiles()]
+        paths = [
+            pattern.format(z=self._view.zoom, x=x, y=y) for x, y in self._view.tiles(self._state.get("land"))
+        ]
 
         async def fetch(connection: int) -> None:
             while paths:

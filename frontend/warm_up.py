@@ -15,6 +15,7 @@ from hazard.science.fragility import BUILDING_CLASSES
 from hazard.science.impact import cell_damage
 from hazard.science.mesh import Cells
 
+from ._drawing.tiles import land_tiles
 from ._views.images import gzipped_regions
 
 
@@ -23,6 +24,7 @@ def warm_up_pages() -> None:
     gazetteer_of(current_dataset()).warm_up()
     grid_of(current_dataset()).cells.index_across(np.zeros(1, int), np.zeros(1, int))
     grid_of(current_dataset()).ground.detail_on(Cells.from_sorted(np.zeros(1, int), np.zeros(1, int)))
+    land_tiles(current_dataset())
     gzipped_regions(current_dataset(), "prefectures")
     get_template("frontend/map/page.html")
     with suppress(UnknownPlaceError):

@@ -20,6 +20,7 @@ from .._drawing.basemap import Frame, shapes
 from .._drawing.felt import FeltLayer
 from .._drawing.framing import epicentre_of, frame_of, frame_of_territory, labelled_towns
 from .._drawing.layers import Layer
+from .._drawing.tiles import land_tiles
 from .._report_urls import lasting_url, translated_url
 from .area import address_of
 from .picking import Pick
@@ -86,7 +87,9 @@ def report_state(
         felt_layer.query() | {"v": f"{event.opened_at.timestamp():.0f}.{selection.felt_revision}"}
     )
     tiles = f"{reverse('frontend:felt-tile', args=[event.pk, felt_layer.quantity, 0, 0, 0])}?{query}"
-    return state | _layer_state(felt_layer, tiles)
+    return (
+        state | _layer_state(felt_layer, tiles) | {"land": None}
+    )  # a square of responses may reach out to sea
 
 
 def estimate_state(situation: Situation, layer: Layer) -> dict[str, Any]:
@@ -95,6 +98,7 @@ def estimate_state(situation: Situation, layer: Layer) -> dict[str, Any]:
     style = {"style": "page"} if layer.quantity == "intensity" else {}
     tiles = lasting_url("tile", report, layer.quantity, 0, 0, 0, **layer.query(), **style)
     return _layer_state(layer, tiles) | {
+        "land": land_tiles(report.estimate.dataset),
         "epicentre": epicentre_of(report),
         "worst": [
             {"code": code, "name": areas_by_code()[code].short_name, "position": shapes()[code].label}

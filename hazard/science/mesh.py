@@ -151,7 +151,7 @@ class Cells:
     def index_across(self, rows: NDArray, cols: NDArray) -> NDArray:
         """As `index_of`, for every pairing of these rows with these ascending columns."""
         line = np.searchsorted(self.rows, rows)
-        is_held = np.isin(rows, self.rows)
+        is_held = np.searchsorted(self.rows, rows, side="right") > line
         starts, ends = self.starts[line], self.starts[line + is_held]
         return _index_across(starts.astype(np.int64), ends.astype(np.int64), self.cols, cols.astype(np.int64))
 

@@ -43,29 +43,32 @@ def _hull_corners(xy_km: NDArray) -> NDArray:
         return xy_km[[along_km.argmin(), along_km.argmax()]]
 
 
+@njit(cache=True, nogil=True)
 def _across_hull(corners: NDArray, margin_km: float, y_km: NDArray) -> tuple[NDArray, NDArray]:
-    """Where each line enters and leaves the hull with a margin around it. Both are NaN if it misses.
+    """Where each line enters and leaves the hull with a margin around it. They are infinite if it misses.
 
     That shape is convex. Its outline is made of arcs about the corners, and of the edges moved outwards.
     """
-    west_km, east_km = np.full((2, len(y_km)), np.nan)
-
-    def widen(lines: NDArray, x_km: NDArray) -> None:
-        west_km[lines] = np.fmin(west_km[lines], x_km)
-        east_km[lines] = np.fmax(east_km[lines], x_km)
-
-    def lines_between(south_km: float, north_km: float) -> NDArray:
-        return np.arange(np.searchsorted(y_km, south_km), np.searchsorted(y_km, north_km, side="right"))
-
-    for (x0, y0), (x1, y1) in zip(corners, np.roll(corners, -1, axis=0), strict=True):
-        lines = lines_between(y0 - margin_km, y0 + margin_km)
-        half_chords_km = np.sqrt(np.maximum(margin_km**2 - (y_km[lines] - y0) ** 2, 0))
-        widen(lines, x0 - half_chords_km)
-        widen(lines, x0 + half_chords_km)
-        if y0 != y1:  # the arcs at its ends bound a level edge
-            out_x, out_y = np.array([y1 - y0, x0 - x1]) * margin_km / np.hypot(x1 - x0, y1 - y0)
-            lines = lines_between(min(y0, y1) + out_y, max(y0, y1) + out_y)
-            widen(lines, x0 + out_x + (x1 - x0) * (y_km[lines] - y0 - out_y) / (y1 - y0))
+    west_km = np.full(len(y_km), np.inf)
+    east_km = np.full(len(y_km), -np.inf)
+    for corner in range(len(corners)):
+        x0, y0 = corners[corner - 1, 0], corners[corner - 1, 1]
+        x1, y1 = corners[corner, 0], corners[corner, 1]
+        for line in range(len(y_km)):
+            north_km = y_km[line] - y0
+            if abs(north_km) <= margin_km:
+                half_chord_km = np.sqrt(margin_km**2 - north_km**2)
+                west_km[line] = min(west_km[line], x0 - half_chord_km)
+                east_km[line] = max(east_km[line], x0 + half_chord_km)
+        if y0 == y1:  # the arcs at its ends bound a level edge
+            continue
+        outwards = margin_km / np.hypot(x1 - x0, y1 - y0)
+        for line in range(len(y_km)):
+            along = (y_km[line] - y0 - (x0 - x1) * outwards) / (y1 - y0)
+            if 0 <= along <= 1:
+                x_km = x0 + (y1 - y0) * outwards + (x1 - x0) * along
+                west_km[line] = min(west_km[line], x_km)
+                east_km[line] = max(east_km[line], x_km)
     return west_km, east_km
 
 
@@ -78,7 +81,7 @@ def _mark_lines(
     station_starts, in_reach = by_line(stations[:, 1] - reach_km, stations[:, 1] + reach_km, y_km)
     reached = np.empty((len(stations), 2))
     for line in range(len(y_km)):
-        if np.isnan(west_km[line]):
+        if np.isinf(west_km[line]):
             continue
         line_cols = cols[starts[line] : starts[line + 1]]
         nearby = in_reach[station_starts[line] : station_starts[line + 1]]

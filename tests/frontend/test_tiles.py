@@ -4,12 +4,16 @@ import re
 from itertools import product
 from pathlib import Path
 
+import numpy as np
 import pytest
 from PIL import Image
 
 import frontend
 from frontend._drawing.layers import LEVELS, quantities
 from frontend._drawing.palette import CLASS_COLOURS, DAMAGE_COLOURS, NO_ESTIMATE_COLOURS, PEOPLE_COLOURS
+from frontend._drawing.tiles import land_tiles
+from hazard.inventory.datasets import current_dataset
+from hazard.inventory.grid import grid_of
 from hazard.science import mesh, scale
 from tests.cast import TOKYO, row, shock
 
@@ -113,3 +117,15 @@ def test_a_tile_of_an_unknown_method_is_refused_with_the_cause(api, client):
     response = client.get(f"/events/{event_id}/reports/1/tiles/destroyed/0/0/0.png?method=guess")
     assert (response.status_code, response.get("Cache-Control")) == (400, None)
     assert "guess is not one of the available choices" in response.text
+
+
+def test_the_tiles_that_a_map_leaves_out_hold_no_land(db):
+    grid, listed = grid_of(current_dataset()), land_tiles(current_dataset())
+    lat, lon = grid.centre_of(np.arange(len(grid.cols)))
+    x = np.floor((lon + 180) / 360 * 256)
+    y = np.floor(128 - 128 / np.pi * np.log(np.tan(np.pi / 4 + np.radians(lat) / 2)))
+    of_centres = set(np.flatnonzero(np.bincount((x * 256 + y).astype(int))).tolist())
+    assert listed["zoom"] == 8
+    assert 227 * 256 + 100 in of_centres  # Tokyo
+    assert of_centres <= set(listed["tiles"])
+    assert len(listed["tiles"]) < len(of_centres) + 5  # those that only a cell's edge reaches

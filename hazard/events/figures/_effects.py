@@ -47,5 +47,5 @@ class CellEffects:
         if not self.method:
             raise ValueError("Damage needs a fragility method")
         on_cells = scattered_cell_damage if self.method.scatter_log10 else cell_damage
-        damage = on_cells(self.pgv_cm_s, self.assets.buildings[self.cells], self.method)
+        damage = on_cells(self.pgv_cm_s, self.assets.buildings.take(self.cells, axis=0), self.method)
         return dict(zip(DAMAGE_LEVELS, damage.T, strict=True))
