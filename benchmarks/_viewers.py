@@ -10,12 +10,14 @@ import re
 import ssl
 import time
 from collections import Counter, defaultdict
-from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import product
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
+
+from ._tls_client import Connection
 
 _TIMEOUT_S, _TILE_TIMEOUT_S, _TILE_CONNECTIONS = 8, 60, 3
 _STATE = re.compile(rb'name="jrisq-state" content="([^"]*)"')
@@ -76,7 +78,7 @@ def watch(port: int, certificate: Path, views: list[View], arrive_within_s: floa
 class _Viewer:
     def __init__(self, port: int, trust: ssl.SSLContext, view: View, tally: Tally) -> None:
         self._port, self._trust, self._view, self._tally = port, trust, view, tally
-        self._connections: dict[int, tuple[asyncio.StreamReader, asyncio.StreamWriter]] = {}
+        self._connections: dict[int, Connection] = {}
         self._state: dict[str, Any] = {}
         self._drawing: asyncio.Task | None = None
         self._tiles: str | None = None
@@ -93,8 +95,8 @@ class _Viewer:
         if self._drawing:
             await self._drawing
         self._tally.last_reports[self._state.get("report")] += 1
-        for _, writer in self._connections.values():
-            writer.transport.abort()
+        for connection in self._connections.values():
+            connection.close()
 
     def _is_news(self, pulse: dict[str, Any]) -> bool:
         state = self._state
@@ -106,8 +108,7 @@ class _Viewer:
     async def _redraw(self, version: dict[str, str]) -> None:
         self._asked_at = time.perf_counter()
         if body := await self._get("page", f"/?{urlencode(sorted((self._view.query | version).items()))}"):
-            (found,) = _STATE.findall(gzip.decompress(body))
-            self._state = json.loads(html.unescape(found.decode()))
+            self._state = _state_in(body)
 
     def _show_tiles(self) -> None:
         if self._state.get("tiles") != self._tiles and (not self._drawing or self._drawing.done()):
@@ -126,15 +127,19 @@ class _Viewer:
         await asyncio.gather(*map(fetch, range(1, _TILE_CONNECTIONS + 1)))
         self._tally.seconds["redraw"].append(time.perf_counter() - started)
 
-    async def _get(self, kind: str, path: str, connection: int = 0) -> bytes | None:
+    async def _get(self, kind: str, path: str, number: int = 0) -> bytes | None:
         started = time.perf_counter()
+        request = (
+            f"GET {path} HTTP/1.1\r\nHost: localhost:{self._port}\r\nAccept-Encoding: gzip, br\r\n"
+            f"Accept-Language: {self._view.language}\r\n\r\n"
+        )
+        timeout_s = _TILE_TIMEOUT_S if kind == "tile" else _TIMEOUT_S
         try:
-            async with asyncio.timeout(_TILE_TIMEOUT_S if kind == "tile" else _TIMEOUT_S):
-                head, body = await self._exchange(path, connection)
+            if number not in self._connections or not self._connections[number].is_open:
+                self._connections[number] = Connection(self._port, self._trust)
+            head, body = await self._connections[number].ask(request.encode(), timeout_s)
         except (OSError, EOFError) as error:
             self._tally.errors[f"{kind} {type(error).__name__}"] += 1
-            with suppress(KeyError):
-                self._connections.pop(connection)[1].transport.abort()
             return None
         if (status := head[9:12].decode()) != "200":
             self._tally.errors[f"{kind} {status}"] += 1
@@ -144,22 +149,9 @@ class _Viewer:
         self._tally.drawn[kind] += b"X-Cache: MISS" in head or b"X-Cache: EXPIRED" in head
         return body
 
-    async def _exchange(self, path: str, connection: int) -> tuple[bytes, bytes]:
-        """An HTTP library would take most of the cores that are being measured."""
-        if connection not in self._connections or self._connections[connection][0].at_eof():
-            self._connections[connection] = await asyncio.open_connection(
-                "127.0.0.1", self._port, ssl=self._trust, server_hostname="localhost"
-            )
-        reader, writer = self._connections[connection]
-        writer.write(
-            f"GET {path} HTTP/1.1\r\nHost: localhost:{self._port}\r\nAccept-Encoding: gzip, br\r\n"
-            f"Accept-Language: {self._view.language}\r\n\r\n".encode()
-        )
-        head = await reader.readuntil(b"\r\n\r\n")
-        if length := re.search(rb"\r\nContent-Length: (\d+)", head):
-            return head, await reader.readexactly(int(length[1]))
-        body = b""
-        while size := int(await reader.readline(), 16):
-            body += (await reader.readexactly(size + 2))[:-2]
-        await reader.readline()
-        return head, body
+
+@lru_cache(maxsize=256)
+def _state_in(page: bytes) -> dict[str, Any]:
+    """Many viewers get the same page, and in life each would unpack it on a machine of their own."""
+    (found,) = _STATE.findall(gzip.decompress(page))
+    return json.loads(html.unescape(found.decode()))

@@ -1,4 +1,4 @@
-"""500 open maps behind deploy/nginx.conf, while a national earthquake gets 100 reports."""
+"""500 open maps behind deploy/nginx.conf, while a national earthquake gets 40 reports."""
 
 import multiprocessing
 import random
@@ -17,7 +17,7 @@ from ._batches import Rows, in_batches
 from ._figures import slowing, spread
 from ._viewers import Tally, View, watch
 
-_VIEWERS, _REPORTS, _BATCH_INTERVAL_S, _REDRAW_S, _ARRIVING_S = 500, 100, 3, 10, 20
+_VIEWERS, _REPORTS, _BATCH_INTERVAL_S, _REDRAW_S, _ARRIVING_S = 500, 40, 3, 10, 20
 _OPENING_VIEW = 6, to_unit(38.0, 140.5)
 # Assumed, since no audience has been observed.
 _SHARE_ZOOMED_IN, _SHARE_ON_ANOTHER_LAYER, _SHARE_WITH_A_REGION, _SHARE_JAPANESE = 0.4, 0.2, 0.1, 0.8

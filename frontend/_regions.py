@@ -162,15 +162,22 @@ def _codes_in_order(
 ) -> list[str]:
     """Which areas there are depends on the dataset in use."""
     rows = [
-        RegionRow(report, area, view, report.figures_without_ranges(code), columns)
-        for code, area in areas_by_code().items()
-        if len(code) == code_length and territory.holds(code) and report.has_area(code)
+        RegionRow(report, area, view, report.figures_without_ranges(area.code), columns)
+        for area in _areas_in(dataset_id, territory, code_length)
+        if report.has_area(area.code)
     ]
     column = sort.lstrip("-")
     is_descending = sort.startswith("-")
     if column == "code":
         return sorted((row.area.code for row in rows), reverse=is_descending)
     return [row.area.code for row in in_order(rows, column, is_descending=is_descending)]
+
+
+@lru_cache(maxsize=512)
+def _areas_in(dataset_id: int, territory: Territory, code_length: int) -> list[Area]:
+    return [
+        area for code, area in areas_by_code().items() if len(code) == code_length and territory.holds(code)
+    ]
 
 
 def ranked_rows(situation: Situation, count: int, code_length: int = 5) -> list[RegionRow]:

@@ -4,9 +4,10 @@ import hashlib
 import time
 from dataclasses import dataclass
 from datetime import timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
+from django.db import connection
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
@@ -23,6 +24,7 @@ _EVENTS_PER_PAGE, _NEWS_FOR = 30, timedelta(hours=1)
 _DAY = timedelta(hours=24)
 _STRONG_FROM, _DISASTER_FROM = scale.LOWER_LIMITS["5-"], scale.LOWER_LIMITS["6-"]
 _STRONG_LISTED = 3
+_SHARED_FOR_S = 5
 
 
 @dataclass(frozen=True)
@@ -135,3 +137,19 @@ def select(event_id: int | None, criteria: dict[str, Any]) -> Selection:
     return Selection(
         event_id, event, newest, others, listed[:_EVENTS_PER_PAGE], page, has_more, revision, *health, time_ms
     )
+
+
+def select_as_heard(event_id: int | None, criteria: dict[str, Any], version: str | None) -> Selection:
+    """Those who have heard of the same version share one selection for a few seconds.
+
+    It was read after the first of them heard, so it is no older than they expect. They also get the same
+    report, and so the same tiles. A transaction may have changed what it reads, and shares nothing.
+    """
+    if not version or connection.in_atomic_block:
+        return select(event_id, criteria)
+    return _shared_selection(event_id, tuple(criteria.items()), version, int(time.time()) // _SHARED_FOR_S)
+
+
+@lru_cache(maxsize=16)
+def _shared_selection(event_id: int | None, criteria: tuple, version: str, period: int) -> Selection:
+    return select(event_id, dict(criteria))

@@ -9,28 +9,22 @@ from django.views.decorators.cache import cache_control
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
-from hazard.runtime.rush import SharedInARush
-
 from .._map import stations
 from .._map.panels import panel_context
-from .._map.selection import Selection, select
+from .._map.selection import select, select_as_heard
 from .._map.state import EventSearchForm
 from ..middleware import language_in_address
 from .common import cached_for_good, report_or_404, shared_briefly
 
 _VERSION_KEPT_S = 10
-_SELECTIONS: SharedInARush[Selection] = SharedInARush()
 
 
 @require_safe
 @gzip_page
 def map_page(request: HttpRequest, id: int | None = None) -> HttpResponse:
-    """`v` is the version that the asker has heard of. It only makes the address a new one for caches."""
+    """`v` is the version that the asker has heard of. Those who heard the same share one copy."""
     search = EventSearchForm(request.GET)
-    criteria = search.chosen()
-    # Whoever shares it has heard of the same version, so it is no older than they expect.
-    heard = (id, request.GET.get("v"), *criteria.values())
-    selection = _SELECTIONS.get(heard, lambda: select(id, criteria))
+    selection = select_as_heard(id, search.chosen(), request.GET.get("v"))
     if request.headers.get("If-Version") == selection.version:
         add_never_cache_headers(unchanged := HttpResponse(status=204))
         return unchanged
