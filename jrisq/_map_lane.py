@@ -14,8 +14,8 @@ from typing import Any
 _PLAIN_PAGE = re.compile(rb"GET [^ ?]*(\?((lang|layer|v)=[^ &]*&?)*)? ")
 _TILE_ZOOM = re.compile(rb"GET [^ ?]*/(\d{1,2})/\d+/\d+\.png")
 _PICTURE = re.compile(rb"GET [^ ?]*\.png")
-_WIDEST_OWN_ZOOM = 7  # below it, a few dozen tiles cover the country
-_WIDE_TILE_S, _OWN_PAGE_S, _OWN_PICTURE_S, _FOR_EACH_ZOOM_S = 0.2, 1.0, 5.0, 0.5
+_WIDEST_OWN_ZOOM = 8  # below it, a few dozen tiles cover the country
+_WIDE_TILE_S, _OWN_PAGE_S, _OWN_PICTURE_S, _FOR_EACH_ZOOM_S = 0.2, 3.0, 6.0, 0.5
 
 
 def handicap_s(request: bytes) -> float:
@@ -26,7 +26,7 @@ def handicap_s(request: bytes) -> float:
     >>> [handicap_s(b"GET %s HTTP/1.1" % path) for path in (
     ...     b"/?layer=exposure&v=1.2", b"/events/1/reports/2/tiles/intensity/6/57/24.png?v=3",
     ...     b"/?region=43&v=1.2", b"/events/1/reports/2/map.png", b"/events/1/felt/tiles/felt/9/441/206.png")]
-    [0, 0.2, 1.0, 5.0, 6.0]
+    [0, 0.2, 3.0, 6.0, 6.5]
     """
     if tile := _TILE_ZOOM.match(request):
         closer = int(tile[1]) - _WIDEST_OWN_ZOOM
