@@ -18,6 +18,7 @@ from ._map_lane import MapLane
 from ._right_of_way import Work, claim, give_way, release
 
 _OF_THE_CROWD = re.compile(rb"[A-Z]+ (/api/v1)?(/events/\d+)?/(survey|responses)/")
+_RECEIPTS = re.compile(rb"GET /(survey/receipt|api/v1/responses)/[^ ?]")
 _READINGS = re.compile(rb"POST /api/v1/(observations|gas/readings)/")
 _PICTURES = re.compile(rb"GET /events/[^ ?]*\.png")
 _PAGES = re.compile(rb"GET /(events/\d+/|m/(\d+/)?)?[ ?]")
@@ -31,13 +32,16 @@ _LANE_THREADS = 2
 _REFUSED_ABOVE_BYTES = 64 << 10
 _PEEKED_BYTES, _UPLOAD_S, _LONGEST_PAUSE_S = 1 << 15, 30, 0.25
 _MOST_WAITING, _MOST_PICTURES_WAITING = 400, 2000  # well below the connections that a worker accepts
-_BUSY_TEXT = (
+_BUSY_HEAD = (
+    b"HTTP/1.1 503 Service Unavailable\r\nRetry-After: 10\r\nConnection: close\r\nCache-Control: no-store\r\n"
+    b"Content-Type: text/plain; charset=utf-8\r\nContent-Length: %d\r\n\r\n"
+)
+_BUSY_FOR_A_SENDER = (
     "Busy: nothing was stored. Reload this page in a moment to send it again.\n"
     "混み合っているため保存できませんでした。少し待って再読み込みすると、もう一度送信します。\n"
 ).encode()
-_BUSY = (
-    b"HTTP/1.1 503 Service Unavailable\r\nRetry-After: 10\r\nConnection: close\r\nCache-Control: no-store\r\n"
-    b"Content-Type: text/plain; charset=utf-8\r\nContent-Length: %d\r\n\r\n%s" % (len(_BUSY_TEXT), _BUSY_TEXT)
+_BUSY_FOR_A_READER = (
+    "Busy: reload this page in a moment.\n混み合っています。少し待って再読み込みしてください。\n".encode()
 )
 
 
@@ -81,7 +85,7 @@ class Lanes:
             return future
         if _PICTURES.match(start):
             if len(self._waiting_pictures) >= _MOST_PICTURES_WAITING:
-                return _refused(connection.sock)
+                return _refused(connection.sock, start)
             future = self._maps.submit_in_turn(start, partial(_handle_after_reports, handle, connection))
             return _counted(future, self._waiting_pictures)
         if _PAGES.match(start):
@@ -97,8 +101,10 @@ class Lanes:
             return self._scenarios.submit(self._handle_after_the_pages, handle, connection)
         if not _OF_THE_CROWD.match(start):
             return self._ordinary.submit(handle, connection)
-        if len(self._waiting) >= self._most_waiting:
-            return _refused(connection.sock)
+        # Whoever has answered gets their receipt before a newcomer gets in.
+        room = 2 * self._most_waiting if _RECEIPTS.match(start) else self._most_waiting
+        if len(self._waiting) >= room:
+            return _refused(connection.sock, start)
         if _is_whole(start):
             future = self._crowd.submit(_handle_after_reports, handle, connection)
         else:
@@ -175,9 +181,10 @@ def _spare_the_wait_for_its_close(client: socket.socket, handled: Future) -> Non
             client.shutdown(socket.SHUT_RD)
 
 
-def _refused(client: socket.socket) -> Future:
+def _refused(client: socket.socket, start: bytes) -> Future:
+    text = _BUSY_FOR_A_SENDER if start.startswith(b"POST ") else _BUSY_FOR_A_READER
     with suppress(OSError):
-        client.send(_BUSY, socket.MSG_DONTWAIT)
+        client.send(_BUSY_HEAD % len(text) + text, socket.MSG_DONTWAIT)
     done: Future = Future()
     done.set_result(False)  # gunicorn's word for "close it"
     return done

@@ -148,3 +148,15 @@ def test_beyond_the_waiting_room_a_respondent_is_told_to_send_again():
     lanes.shutdown()
     assert last.result() is False
     assert re.match(rb"HTTP/1.1 503 .*nothing was stored", client.recv(1000), re.DOTALL)
+
+
+def test_a_receipt_has_room_after_others_are_refused_and_is_never_told_that_nothing_was_stored():
+    lanes, release = Lanes(ThreadPoolExecutor(1), most_waiting=2), threading.Event()
+    pairs, futures = [socket.socketpair() for _ in range(6)], []
+    for number, (client, server) in enumerate(pairs):
+        client.sendall(b"GET /survey/%s HTTP/1.1\r\n\r\n" % (b"" if number < 3 else b"receipt/1.x/"))
+        futures.append(lanes.submit(lambda _: release.wait(), SimpleNamespace(sock=server)))
+    release.set()
+    lanes.shutdown()
+    assert [future.result() for future in futures] == [True, True, False, True, True, False]
+    assert re.match(rb"HTTP/1.1 503 .*\r\n\r\nBusy: reload", client.recv(1000), re.DOTALL)
