@@ -39,7 +39,7 @@ class View:
             for unit, pixels in zip(self.centre, (width, height), strict=True)
         ]
         if not land:
-            return list(product(*spans))
+            return [(x, y) for x, y in product(*spans)]
         wider = min(self.zoom, land["zoom"])
         own, listed = self.zoom - wider, land["zoom"] - wider
         held = {

@@ -2,7 +2,9 @@
 
 import ctypes
 import json
+import logging
 import os
+import select
 import signal
 import subprocess
 import sys
@@ -10,7 +12,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+_logger = logging.getLogger(__name__)
 _PR_SET_PDEATHSIG = 1
+_WARM_UP_TIMEOUT_S = 300
 _ROOM_FOR_A_COMMAND = " " * 1000  # a fork writes its own command line over that of its parent
 
 
@@ -57,6 +61,10 @@ class Forker:
         order = {"command": command, "unwanted_fds": [] if listens else [self._listener_fd]}
         with suppress(BrokenPipeError):
             process.stdin.write(json.dumps(order).encode() + b"\n")
+        if not select.select([process.stdout], [], [], _WARM_UP_TIMEOUT_S)[0]:
+            _logger.error("The warm-up did not end within %d s", _WARM_UP_TIMEOUT_S)
+            process.kill()
+            return Fork(None, process)
         answer = process.stdout.readline()
         return Fork(int(answer) if answer else None, process)
 

@@ -13,6 +13,7 @@ from django.core.management import load_command_class
 from hazard.inventory.datasets import current_dataset
 from jrisq import cli
 from jrisq._terminal import Cell, _language, _phrasebook, locale_is_japanese, say, translate_argparse
+from jrisq.management.base import name_of
 from tests.cast import KUMAMOTO, row, telegram
 from tests.running import CHECKOUT, run_here
 
@@ -72,6 +73,7 @@ def test_the_language_is_chosen_as_gettext_chooses_it(variables, expected):
         ("no row is usable; row 2: time is missing", "使用できる行がありません。2行目: time がありません"),
         ("  This was a dry run.\n\n", "  確認のみで、保存はしていません。\n\n"),
         ("Highest observed intensity: class 6-", "観測された最大震度: 6弱"),
+        ("a.csv: Row 5 (B): Row 4 has the same id.", "a.csv: 5行目（B）: 4行目と ID が重複しています。"),
         ("Row 4 has the same id.", "4行目と ID が重複しています。"),
         ("some library: says this, and that. Too bad", "some library: says this, and that. Too bad"),
     ],
@@ -150,6 +152,7 @@ def test_what_a_command_stores_and_a_program_reads_stay_english(japanese, comman
     stations = write("station,lat,lon\nA,32.7,130.8\n", "stations.csv")
     assert "観測点を1地点取り込みました。" in command("load", "stations", stations)
     assert current_dataset().name == "Starter data with stations"
+    assert name_of(current_dataset()) == "初期データ（追加：観測点）"
     assert json.loads(command("load", "stations", stations, "--json"))["files"][str(stations)] == "1 stations"
     assert re.fullmatch(r"[0-9a-f]+", command("token", "it is empty").strip())
     assert command("token", "--list").splitlines()[1].endswith("有効     it is empty")

@@ -82,6 +82,14 @@ def _scenario_heading(estimate: Estimate) -> Iterator[str]:
     yield from scenario_caveats(estimate.conditions)
 
 
+def _depth(depth_km: float | None) -> str:
+    if depth_km is None:
+        return word("depth unknown")
+    if depth_km == 0 and is_japanese():  # JMA's telegrams code ごく浅い as 0
+        return word("very shallow")
+    return say(f"depth {depth_km:g} km")
+
+
 def _heading(summary: Summary) -> Iterator[str]:
     time, source, stations = summary["origin_time"], summary["hypocentre"], summary["stations"]
     facts = [jst(time) if time else word("Time unknown")]
@@ -89,8 +97,7 @@ def _heading(summary: Summary) -> Iterator[str]:
         facts.append(source["name"] if is_japanese() else source["name_en"] or source["name"])
         unmeasured = over_8() if source.get("is_over_8") else word("magnitude unknown")
         facts.append(unmeasured if source["magnitude"] is None else f"M{source['magnitude']}")
-        depth_km = source["depth_km"]
-        facts.append(word("depth unknown") if depth_km is None else say(f"depth {depth_km:g} km"))
+        facts.append(_depth(source["depth_km"]))
     yield ("　" if is_japanese() else ", ").join(filter(None, facts))
     yield f"Highest observed intensity: class {_class(summary['max_intensity_class'])}"
     if groups := area_groups(summary):

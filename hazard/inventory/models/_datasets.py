@@ -3,8 +3,19 @@
 import uuid
 
 from django.contrib.gis.db import models
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
+
+_KIND_NAMES = {
+    "avs30": pgettext_lazy("kind of loaded data", "avs30"),
+    "boundaries": pgettext_lazy("kind of loaded data", "boundaries"),
+    "building-mix": pgettext_lazy("kind of loaded data", "building-mix"),
+    "buildings": pgettext_lazy("kind of loaded data", "buildings"),
+    "day-population": pgettext_lazy("kind of loaded data", "day-population"),
+    "population": pgettext_lazy("kind of loaded data", "population"),
+    "postal": pgettext_lazy("kind of loaded data", "postal"),
+    "stations": pgettext_lazy("kind of loaded data", "stations"),
+}
 
 
 class Provenance(models.TextChoices):
@@ -44,7 +55,10 @@ class Dataset(models.Model):
         """Names are stored in English, as "Starter data with boundaries, population"."""
         start, _with, kinds = self.name.partition(" with ")
         name = gettext("Starter data") if start == "Starter data" else start
-        return gettext("%(name)s with %(kinds)s") % {"name": name, "kinds": kinds} if kinds else name
+        if not kinds:
+            return name
+        own_kinds = ", ".join(str(_KIND_NAMES.get(kind, kind)) for kind in kinds.split(", "))
+        return gettext("%(name)s with %(kinds)s") % {"name": name, "kinds": own_kinds}
 
 
 class ReplacedRows(models.Model):
