@@ -1,12 +1,12 @@
 """Makes a database ready to use, whatever state it is in."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from django.conf import settings
 from django.contrib.auth import get_user_model
 from django.core.management import call_command
-from django.db import connection
+from django.db import Error, connection
 from django.db.migrations.executor import MigrationExecutor
 
 from hazard.alerts.models import Subscriber
@@ -54,11 +54,12 @@ def prepare_database() -> None:
 @contextmanager
 def installation_lock() -> Iterator[None]:
     with connection.cursor() as cursor:
-        cursor.execute(
-            f"SELECT pg_advisory_lock({INSTALLATION_LOCK})"
-        )  # one that fails releases it by ending
-        yield
-        cursor.execute(f"SELECT pg_advisory_unlock({INSTALLATION_LOCK})")
+        cursor.execute(f"SELECT pg_advisory_lock({INSTALLATION_LOCK})")
+        try:
+            yield
+        finally:
+            with suppress(Error):  # a connection that has ended has let go of it
+                cursor.execute(f"SELECT pg_advisory_unlock({INSTALLATION_LOCK})")
 
 
 def admin_password() -> str | None:

@@ -10,7 +10,8 @@ from hazard.inventory.gazetteer import Gazetteer
 from hazard.inventory.models import FragilityMethod, Locality, TownList
 from hazard.science.ground import Ground
 from jrisq._put_off import put_off
-from jrisq._readiness import is_prepared
+from jrisq._readiness import INSTALLATION_LOCK, is_prepared
+from jrisq.installation import installation_lock
 from tests.cast import telegram
 from tests.running import run_here
 
@@ -29,6 +30,14 @@ def test_datasets_imports_no_heavy_library(db):
     output, modules = output_and_modules("datasets")
     assert "Starter data" in output
     assert modules & {"numba", "scipy", *OF_THE_SERVERS, *SLOW_AND_UNUSED} == set()
+
+
+def test_a_refused_restore_does_not_keep_other_commands_waiting(db):
+    with pytest.raises(ValueError, match="refused"), installation_lock():
+        raise ValueError("refused")
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT pg_advisory_unlock({INSTALLATION_LOCK})")
+        assert cursor.fetchone() == (False,)  # it was no longer held
 
 
 def test_estimate_imports_only_what_it_uses_and_gives_the_whole_projects_report(estimate, write):
