@@ -67,9 +67,9 @@ def _pgv_in_block(report_id: int, block_row: int, block_col: int) -> NDArray:
     cols = block_col * _SIDE + np.arange(_SIDE)
     cells = report.grid.cells.index_across(rows, cols)
     north, east = np.nonzero(cells >= 0)
-    bedrock_cm_s = report.surface.on_cells(mesh.Cells.from_sorted(rows[north], cols[east]))
+    on_land = mesh.Cells.from_sorted(rows[north], cols[east])
     pgv_cm_s = np.full(cells.shape, np.nan, np.float32)
-    pgv_cm_s[north, east] = bedrock_cm_s * report.grid.amplification[cells[north, east]]
+    pgv_cm_s[north, east] = report.pgv_cm_s(on_land, cells[north, east])
     return pgv_cm_s
 
 

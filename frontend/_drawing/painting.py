@@ -86,7 +86,7 @@ def _cell_values(report: PublishedReport, layer: Layer, where: mesh.Cells, cells
     if layer.quantity == "intensity_sd":
         return report.intensity_sd(where, cells)
     grid = report.grid
-    pgv_cm_s = report.surface.on_cells(where) * grid.amplification[cells]
+    pgv_cm_s = report.pgv_cm_s(where, cells)
     if not layer.figure:
         return np.where(
             np.isnan(pgv_cm_s), np.nan, np.searchsorted(CLASS_FROM_PGV_CM_S, pgv_cm_s, side="right")

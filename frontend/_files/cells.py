@@ -138,7 +138,7 @@ def _where(report: PublishedReport, cells: NDArray) -> mesh.Cells:
 
 
 def _pgv_cm_s(report: PublishedReport, cells: NDArray) -> NDArray:
-    return report.surface.on_cells(_where(report, cells)) * report.grid.amplification[cells]
+    return report.pgv_cm_s(_where(report, cells), cells)
 
 
 def _class_numbers(pgv_cm_s: NDArray) -> NDArray:

@@ -87,9 +87,8 @@ def report_state(
         felt_layer.query() | {"v": f"{event.opened_at.timestamp():.0f}.{selection.felt_revision}"}
     )
     tiles = f"{reverse('frontend:felt-tile', args=[event.pk, felt_layer.quantity, 0, 0, 0])}?{query}"
-    return (
-        state | _layer_state(felt_layer, tiles) | {"land": None}
-    )  # a square of responses may reach out to sea
+    unclipped = {"land": None}  # a square of responses may reach out to sea
+    return state | _layer_state(felt_layer, tiles) | unclipped
 
 
 def estimate_state(situation: Situation, layer: Layer) -> dict[str, Any]:

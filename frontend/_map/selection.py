@@ -4,10 +4,9 @@ import hashlib
 import time
 from dataclasses import dataclass
 from datetime import timedelta
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
-from django.db import connection
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
@@ -17,6 +16,7 @@ from hazard.events.readings.tsunami import current_tsunami, tsunami_of
 from hazard.events.readings.tsunami_rules import Episode
 from hazard.events.reports.health import Staleness, staleness
 from hazard.events.reports.search import search_events
+from hazard.runtime.rush import SharedForAPeriod
 from hazard.science import scale
 from surveys.felt import felt_revision
 
@@ -24,7 +24,7 @@ _EVENTS_PER_PAGE, _NEWS_FOR = 30, timedelta(hours=1)
 _DAY = timedelta(hours=24)
 _STRONG_FROM, _DISASTER_FROM = scale.LOWER_LIMITS["5-"], scale.LOWER_LIMITS["6-"]
 _STRONG_LISTED = 3
-_SHARED_FOR_S = 5
+_SHARED: SharedForAPeriod["Selection"] = SharedForAPeriod(period_s=5)
 
 
 @dataclass(frozen=True)
@@ -143,13 +143,8 @@ def select_as_heard(event_id: int | None, criteria: dict[str, Any], version: str
     """Those who have heard of the same version share one selection for a few seconds.
 
     It was read after the first of them heard, so it is no older than they expect. They also get the same
-    report, and so the same tiles. A transaction may have changed what it reads, and shares nothing.
+    report, and so the same tiles.
     """
-    if not version or connection.in_atomic_block:
+    if not version:
         return select(event_id, criteria)
-    return _shared_selection(event_id, tuple(criteria.items()), version, int(time.time()) // _SHARED_FOR_S)
-
-
-@lru_cache(maxsize=16)
-def _shared_selection(event_id: int | None, criteria: tuple, version: str, period: int) -> Selection:
-    return select(event_id, dict(criteria))
+    return _SHARED.get((event_id, tuple(criteria.items()), version), lambda: select(event_id, criteria))

@@ -27,24 +27,34 @@ class Rush:
         return max(self._count, self._count_before) > _MOST_WHEN_QUIET
 
 
-class SharedInARush(Generic[_Value]):
-    """In a rush it makes each key's result once in a second. On a quiet day the result is always new.
+class SharedForAPeriod(Generic[_Value]):
+    """Makes each key's result once in each period of the clock.
 
     A transaction may have changed what it reads, and so shares nothing.
     """
 
-    def __init__(self) -> None:
-        self._rush = Rush()
+    def __init__(self, period_s: int) -> None:
+        self._period_s = period_s
         self._kept: tuple[int, dict[Hashable, _Value]] = (0, {})
 
     def get(self, key: Hashable, make: Callable[[], _Value]) -> _Value:
-        second, made = self._kept  # as one, since another thread may begin the next second meanwhile
-        if second != (now := int(time.time())):
+        if connection.in_atomic_block:
+            return make()
+        period, made = self._kept  # as one, since another thread may begin the next period meanwhile
+        if period != (now := int(time.time()) // self._period_s):
             made = {}
             self._kept = (now, made)
-        if self._rush.count_one() and key in made:
-            return made[key]
-        value = make()
-        if not connection.in_atomic_block:
-            made[key] = value
-        return value
+        if key not in made:
+            made[key] = make()
+        return made[key]
+
+
+class SharedInARush(Generic[_Value]):
+    """In a rush it makes each key's result once in a second. On a quiet day the result is always new."""
+
+    def __init__(self) -> None:
+        self._rush = Rush()
+        self._shared: SharedForAPeriod[_Value] = SharedForAPeriod(period_s=1)
+
+    def get(self, key: Hashable, make: Callable[[], _Value]) -> _Value:
+        return self._shared.get(key, make) if self._rush.count_one() else make()

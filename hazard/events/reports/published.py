@@ -101,13 +101,15 @@ class PublishedReport:
         """As `on_cells`, for a figure that the report has."""
         return np.where(np.isnan(effects.pgv_cm_s), np.nan, figure.on_cells(effects, self._curves, view))
 
+    def pgv_cm_s(self, where: mesh.Cells, cells: NDArray) -> NDArray:
+        """At the surface of some cells, given also as positions in the grid. NaN with no estimate."""
+        return self.surface.on_cells(where) * self.grid.amplification[cells]
+
     def intensity_sd(self, where: mesh.Cells, cells: NDArray) -> NDArray:
         """On some cells, given also as positions in the grid. NaN with no estimate, and by Delaunay."""
         if not isinstance(self.surface, RefinedSurface):
             return np.full(len(cells), np.nan)
-        return intensity_sd(
-            self.surface.on_cells(where) * self.grid.amplification[cells], self.surface.sd_on_cells(where)
-        )
+        return intensity_sd(self.pgv_cm_s(where, cells), self.surface.sd_on_cells(where))
 
     def has_area(self, code: str) -> bool:
         """Whether the report's dataset has it. A municipality can come or go with new boundaries."""
