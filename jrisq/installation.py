@@ -11,6 +11,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from hazard.alerts.models import Subscriber
 from hazard.alerts.subscriptions import change_subscription
+from hazard.doctor.demo_marks import DEMO_ADMIN, DEMO_DOMAIN, DEMO_PASSWORD_FILE
 from hazard.gas.fragility import load_starter_fragility
 from hazard.gas.models import BreakCurve
 from hazard.inventory.leading import load_shipped_fit
@@ -25,7 +26,7 @@ from ._readiness import INSTALLATION_LOCK
 from ._terminal import say
 from .home import stored_secret
 
-ADMIN_NAME = "admin"
+ADMIN_NAME = DEMO_ADMIN
 
 _MIYAGI = "04"
 
@@ -64,7 +65,8 @@ def installation_lock() -> Iterator[None]:
 
 def admin_password() -> str | None:
     """The generated password of the demo's admin, who is made when missing. None once it has been changed."""
-    password, users = stored_secret(settings.JRISQ_HOME / "admin-password", 12), get_user_model().objects
+    password = stored_secret(settings.JRISQ_HOME / DEMO_PASSWORD_FILE, 12)
+    users = get_user_model().objects
     admin = users.filter(username=ADMIN_NAME).first() or users.create_superuser(ADMIN_NAME, password=password)
     return password if admin.check_password(password) else None
 
@@ -73,5 +75,5 @@ def add_demo_subscribers() -> None:
     """One reader per language for the drill's mail, until there are others. The addresses cannot exist."""
     if not Subscriber.objects.exists():
         for language, _ in settings.LANGUAGES:
-            subscriber = Subscriber(email=f"demo-{language}@jrisq.invalid")
+            subscriber = Subscriber(email=f"demo-{language}{DEMO_DOMAIN}")
             change_subscription(subscriber, {_MIYAGI: "5-"}, language=language, wants_drills=True)

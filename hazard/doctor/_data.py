@@ -18,12 +18,11 @@ from hazard.inventory.provenance import MESH_LAYERS, parts_of
 from hazard.tanks.models import Tank
 
 from ._probes import Probes
+from .demo_marks import DEMO_ADMIN, DEMO_DOMAIN, DEMO_PASSWORD_FILE
 from .findings import AdminList, Finding
 
-DEMO_DOMAIN = "@jrisq.invalid"
-
 _LEFT_OVER_SHARE = 0.05  # official files leave out lakes and the edge of the coast
-_DEMO_STREAM = "drill"  # the admin's drills have numbers
+_PLAYED_DRILL = "^drill-[0-9a-f]{32}$"  # a stream of `play`. The admin's drills have numbers.
 
 
 def check_demo(probes: Probes | None) -> Iterator[Finding]:
@@ -68,7 +67,8 @@ def _left_of_the_demo() -> Iterator[Finding]:
         text = _("The demo's subscribers are still here, and mail to them bounces.")
         mend = _("Delete them under Subscribers in the admin.")
         yield Finding("demo", "warning", text, mend, AdminList("alerts.subscriber", f"q={DEMO_DOMAIN}"))
-    if Event.objects.filter(stream=_DEMO_STREAM).standing_with_a_report().exists():
+    played = Event.objects.filter(stream__regex=_PLAYED_DRILL).standing_with_a_report()
+    if played.filter(survey__generated__gt=0).exists():  # `replay` generates no responses
         text = _("The demo's drill and its generated responses are on the site.")
         mend = _("Withdraw that event in the admin, or go live on a new database.")
         yield Finding("demo", "warning", text, mend, AdminList("events.event", "kind__exact=drill"))
@@ -80,9 +80,9 @@ def _left_of_the_demo() -> Iterator[Finding]:
 
 
 def _demo_logins() -> list[str]:
-    """The demo keeps its password in the home, and gives it to the user `admin`."""
-    path = settings.JRISQ_HOME / "admin-password"
-    users = get_user_model().objects.filter(username="admin", is_active=True) if path.is_file() else ()
+    """The demo keeps its password in the home, and gives it to its admin."""
+    path = settings.JRISQ_HOME / DEMO_PASSWORD_FILE
+    users = get_user_model().objects.filter(username=DEMO_ADMIN, is_active=True) if path.is_file() else ()
     return [user.get_username() for user in users if _is_the_password(path.read_text(), user.password)]
 
 

@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 from hazard.alerts.models import Destination, Mail, Subscriber
 from hazard.alerts.relays import RelayState, relay_states
 
-from ._data import DEMO_DOMAIN
 from ._probes import Probes, RefusingRelay, is_loopback, is_placeholder, site_host
+from .demo_marks import DEMO_DOMAIN
 from .findings import AdminList, Finding, Level, written_time
 from .models import Record
 

@@ -17,10 +17,16 @@ from django.utils import timezone
 from hazard.doctor.examination import last_examination
 from hazard.doctor.letters import send_sign_of_life_if_due
 from hazard.doctor.models import Record
-from hazard.events.models import Feed
+from hazard.events.drills.playback import Step, play
+from hazard.events.models import Event, Feed
 from hazard.events.reports.health import key_mark, record_heartbeat
+from hazard.events.reports.publishing import publish_report
+from hazard.formats.messages import read_message
 from hazard.inventory.models import Dataset, Layer
 from jrisq.installation import add_demo_subscribers, admin_password
+from surveys._refreshing import refresh_surveys
+from surveys.generation import generate_responses
+from tests.cast import as_xml, telegram
 from tests.running import Installation, free_port
 
 
@@ -212,6 +218,16 @@ def test_what_is_left_of_the_demo(doctor, settings, tmp_path, django_user_model)
     admin.set_password("something of my own")
     admin.save()
     assert "subscribers" in doctor("demo")[0][1]
+
+
+def test_the_demos_drill_is_told_from_a_replayed_one(doctor, settings, tmp_path):
+    settings.JRISQ_HOME = tmp_path
+    (receipt,) = play([Step(0, read_message(as_xml(telegram()).encode()))], "drill", speed=1)
+    publish_report(*receipt.event_ids)
+    assert levels(doctor("demo")) == ["ok"]
+    generate_responses(Event.objects.get(), 5)
+    refresh_surveys()
+    assert "The demo's drill" in doctor("demo")[0][1]
 
 
 def test_it_fills_no_database_and_outlives_a_dead_one(doctor, monkeypatch, tmp_path):
