@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
@@ -179,19 +180,33 @@ def _find(text: str, known: Headings, required: Sequence[str]) -> Table | None:
     found, needed = [], {column: patterns for column, patterns in known.items() if column in required}
     for delimiter in _DELIMITERS:
         above: list[list[str]] = []
-        for number, line in enumerate(lines, 1):
-            headings = [cell.strip() for cell in _split_alone(line, delimiter)]
+        for index in range(len(lines)):
+            headings, taken = _as_a_header(lines[index:], delimiter)
             if set(required) <= matching_columns(headings, needed).keys():
-                columns, start = find_columns(headings, known), sum(map(len, lines[:number]))
-                found.append(Table(text, delimiter, headings, columns, above, start, len(text), number + 1))
+                last = index + taken
+                columns, start = find_columns(headings, known), sum(map(len, lines[:last]))
+                found.append(Table(text, delimiter, headings, columns, above, start, len(text), last + 1))
                 break
-            above.append(headings)
+            above.append(_split_alone(lines[index], delimiter))
     return max(found, key=lambda table: len(table.columns), default=None)
+
+
+def _as_a_header(lines: list[str], delimiter: str) -> tuple[list[str], int]:
+    """The headings that start on the first line, and how many lines they take.
+
+    A spreadsheet's heading often holds a line break. A stray quote is known by the cells that it swallows.
+    """
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    with suppress(csv.Error):
+        cells = next(reader)
+        if not any(delimiter in cell and count_lines(cell) for cell in cells):
+            return [cell.strip() for cell in cells], reader.line_num
+    return _split_alone(lines[0], delimiter), 1
 
 
 def _split_alone(line: str, delimiter: str) -> list[str]:
     try:
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
     except csv.Error:
         return []
 

@@ -195,3 +195,19 @@ def test_a_damaged_file_is_refused_with_a_cause_or_gives_only_possible_values(sa
     at = data.draw(st.integers(0, len(content)))
     damaged = content[:at] + junk + content[at + cut :]
     assert all(found_despite_damage(lambda each: possibilities(read(each)), content, damaged))
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+def test_headings_may_hold_line_breaks(line_end):
+    text = line_end.join(["一覧", '"緯度\n(度)","経度\n(度)","担当\n者"', "35.5,139.5,総務", ""])
+    (row,) = read_table(text, ["lat", "lon"])
+    assert (row.number, row["lat"], row["lon"], row.fault) == (6, "35.5", "139.5", "")
+
+
+def test_a_workbooks_headings_may_hold_line_breaks():
+    assert read_points(workbook(sites=[["緯度\n(度)", "経度\n(度)"], [35.5, 139.5]])) == [(35.5, 139.5)]
+
+
+def test_a_stray_quote_in_a_heading_swallows_no_row():
+    found = read_table('lat,lon,"note\n35,139,a\n36,140,b"\n', ["lat", "lon"])
+    assert [row["lat"] for row in found] == ["35", "36"]
