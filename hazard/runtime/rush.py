@@ -1,5 +1,6 @@
 """Lets a crowd's requests share what each of them would otherwise read or draw for itself."""
 
+import threading
 import time
 from collections.abc import Callable, Hashable
 from typing import Generic, TypeVar
@@ -35,6 +36,7 @@ class SharedForAPeriod(Generic[_Value]):
 
     def __init__(self, period_s: int) -> None:
         self._period_s = period_s
+        self._making = threading.Lock()
         self._kept: tuple[int, dict[Hashable, _Value]] = (0, {})
 
     def get(self, key: Hashable, make: Callable[[], _Value]) -> _Value:
@@ -45,7 +47,9 @@ class SharedForAPeriod(Generic[_Value]):
             made = {}
             self._kept = (now, made)
         if key not in made:
-            made[key] = make()
+            with self._making:  # or each thread would make it at the start of every period
+                if key not in made:
+                    made[key] = make()
         return made[key]
 
 
