@@ -104,6 +104,10 @@ class AreaClass(NamedTuple):
     is_lower_bound: bool = False  # a station there is thought to be 5- or more, and has not been received
     name_en: str = ""
 
+    def lies_in(self, prefecture_name: str) -> bool:
+        """A source that names no prefecture still starts most areas' names with it."""
+        return self.prefecture == prefecture_name or self.name.startswith(prefecture_name)
+
 
 class AreaMember(NamedTuple):
     """A municipality or ward that lies, in whole or in part, in one of JMA's areas."""

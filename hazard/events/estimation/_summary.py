@@ -150,9 +150,7 @@ def _strongest_municipality(sums: Sums) -> Region | None:
 
 
 def _observed_area(area: AreaClass, extents: Extents) -> ObservedArea:
-    prefectures = (
-        code for code, own in areas_by_code().items() if len(code) == 2 and own.name == area.prefecture
-    )
+    prefectures = (code for code, own in areas_by_code().items() if len(code) == 2 and area.lies_in(own.name))
     return {
         "name": area.name,
         "name_en": area.name_en,

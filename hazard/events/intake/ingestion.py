@@ -40,8 +40,12 @@ class Receipt:
 
 class NothingUsableError(FormatError):
     def __init__(self, rejected: tuple[Rejection, ...]) -> None:
-        first = f"; row {rejected[0].row}: {rejected[0].reason}" if rejected else ""
-        super().__init__(f"no row is usable{first}")
+        text = "no row is usable"
+        if rejected:
+            first = rejected[0]
+            where = f"row {first.row}" if first.row else first.station  # a file of records has no rows
+            text += f"; {where}: {first.reason}"
+        super().__init__(text)
         self.rejected = rejected
 
 

@@ -25,7 +25,7 @@ def whereabouts_for(heads: Iterable[TelegramHead | None]) -> Whereabouts:
 def places_of(area: AreaClass, whereabouts: Whereabouts) -> NDArray:
     """Rows of latitude and longitude. An area of no known prefecture could be anywhere."""
     for prefecture, places in whereabouts.items():
-        if area.prefecture == prefecture or area.name.startswith(prefecture):
+        if area.lies_in(prefecture):
             return places
     return np.vstack([np.empty((0, 2)), *whereabouts.values()])
 

@@ -147,6 +147,5 @@ def _prefecture_of(area: AreaClass) -> set[str]:
     return {
         code
         for code, place in areas_by_code().items()
-        if place.prefecture
-        and (place.prefecture.name == area.prefecture or area.name.startswith(place.prefecture.name))
+        if place.prefecture and area.lies_in(place.prefecture.name)
     }
