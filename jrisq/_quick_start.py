@@ -29,8 +29,10 @@ _APPS_BY_COMMAND = {
     "datasets": _INVENTORY,
     "estimate": ["hazard.facilities", "hazard.events", *_INVENTORY, *_OF_USERS],
 }
-# SciPy, Numba and the readers import these, and an ordinary estimate uses none of them.
-_SELDOM_USED = ("numpy.f2py", "numpy.testing", "scipy.fft", "scipy.spatial.transform", "shapefile", "yaml")
+# Django, SciPy, Numba and the readers import these, and an ordinary estimate uses none of them.
+_SELDOM_USED = (
+    "numpy.f2py", "numpy.testing", "scipy.fft", "scipy.spatial.transform", "shapefile", "sqlparse", "yaml",
+)  # fmt: skip
 _WHOLE_PROJECT = "_JRISQ_WHOLE_PROJECT"  # set for the second start of a command that found work to do
 
 

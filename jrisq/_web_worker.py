@@ -101,9 +101,7 @@ class Lanes:
             return self._scenarios.submit(self._handle_after_the_pages, handle, connection)
         if not _OF_THE_CROWD.match(start):
             return self._ordinary.submit(handle, connection)
-        # Whoever has answered gets their receipt before a newcomer gets in.
-        room = 2 * self._most_waiting if _RECEIPTS.match(start) else self._most_waiting
-        if len(self._waiting) >= room:
+        if len(self._waiting) >= self._most_waiting * _share_of_the_room(start):
             return _refused(connection.sock, start)
         if _is_whole(start):
             future = self._crowd.submit(_handle_after_reports, handle, connection)
@@ -133,6 +131,13 @@ class WebWorker(ThreadWorker):
             for listener in self.sockets:
                 listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_DEFER_ACCEPT, 1)
         return Lanes(super().get_thread_pool())
+
+
+def _share_of_the_room(start: bytes) -> float:
+    """A newcomer is turned away before someone who has filled the form in, and a receipt last of all."""
+    if _RECEIPTS.match(start):
+        return 2
+    return 1.5 if start.startswith(b"POST ") else 1
 
 
 def _handle_after_reports(handle: Callable[[Any], Any], connection: Any) -> Any:

@@ -139,14 +139,14 @@ def test_stalled_uploads_hold_up_no_report_and_no_other_respondent(site, token):
 
 
 def test_beyond_the_waiting_room_a_respondent_is_told_to_send_again():
-    lanes, release = Lanes(ThreadPoolExecutor(1), most_waiting=3), threading.Event()
-    pairs = [socket.socketpair() for _ in range(4)]
+    lanes, release = Lanes(ThreadPoolExecutor(1), most_waiting=2), threading.Event()
+    pairs, futures = [socket.socketpair() for _ in range(4)], []
     for client, server in pairs:
         client.sendall(b"POST /events/1/survey/ HTTP/1.1\r\n\r\n")
-        last = lanes.submit(lambda _: release.wait(), SimpleNamespace(sock=server))
+        futures.append(lanes.submit(lambda _: release.wait(), SimpleNamespace(sock=server)))
     release.set()
     lanes.shutdown()
-    assert last.result() is False
+    assert [future.result() for future in futures] == [True, True, True, False]  # a form gets only two
     assert re.match(rb"HTTP/1.1 503 .*nothing was stored", client.recv(1000), re.DOTALL)
 
 
