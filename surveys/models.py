@@ -1,3 +1,6 @@
+from collections.abc import Mapping
+from typing import Any
+
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models.functions import Now
@@ -177,6 +180,11 @@ class Response(models.Model):
 
     def __str__(self) -> str:
         return _("Response %(number)s") % {"number": self.pk}
+
+    @classmethod
+    def from_columns(cls, columns: Mapping[str, Any]) -> "Response":
+        """A stored one, whose other columns are read when they are asked for. It is quick to make."""
+        return cls(*(columns.get(field.attname, models.DEFERRED) for field in cls._meta.concrete_fields))
 
 
 class PendingChange(models.Model):

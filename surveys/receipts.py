@@ -19,6 +19,7 @@ from .opening import Opening
 _SIDE = mesh.BLOCK_SIDE
 _SALT = "jrisq receipts"
 _COLUMNS = (
+    "id",
     "event_id",
     "lat",
     "lon",
@@ -42,7 +43,7 @@ def find_response(token: str) -> Response | None:
     except signing.BadSignature:
         return None
     rows = fetch_prepared(f"SELECT {', '.join(_COLUMNS)} FROM surveys_response WHERE id = %s", [pk])
-    return Response(pk=pk, **dict(zip(_COLUMNS, rows[0], strict=True))) if rows else None
+    return Response.from_columns(dict(zip(_COLUMNS, rows[0], strict=True))) if rows else None
 
 
 def estimate_for(response: Response, report_id: int | None) -> float | None:

@@ -77,7 +77,7 @@ def submit(fields: dict[str, Any], opening: Opening | None, *, network: str) -> 
     stored = fetch_prepared(statement, columns | limits | {"answers": json.dumps(columns["answers"])})
     if not stored:
         raise ThrottledError
-    return Response(pk=stored[0][0], **columns)
+    return Response.from_columns(columns | {"id": stored[0][0]})
 
 
 def _hashed(text: str) -> bytes:
