@@ -56,10 +56,12 @@ def test_a_backup_is_restored_whole_with_its_key_and_a_damaged_one_is_refused(co
             _unpack(backup, tmp_path / "dump")
 
 
-def test_neither_command_overwrites_anything(command, write):
+def test_neither_command_overwrites_anything(command, write, tmp_path):
     precious = write("precious")
     with pytest.raises(CommandError, match="never replaces"):
         command("backup", precious)
+    with pytest.raises(CommandError, match="missing is not a folder"):
+        command("backup", f"{tmp_path}/missing/")
     with pytest.raises(CommandError, match="never overwrites"):
         command("restore", precious)
     assert precious.read_text() == "precious"
