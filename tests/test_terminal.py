@@ -67,6 +67,11 @@ def test_the_language_is_chosen_as_gettext_chooses_it(variables, expected):
             "a.csv: row 3 (A) is skipped: lat 'x' is not a number",
             "a.csv: 3行目（A）を除外しました: lat「x」は数値ではありません",
         ),
+        ("1,740 municipalities and 1 prefecture and 5 wards", "1,740市区町村、1都道府県、5区"),
+        (
+            "Earthquakes that reached class 5-: 2 archived, 0 there already",
+            "震度5弱以上の地震: 登録 2件、登録済み 0件",
+        ),
         ("a: b. c.csv: it is empty", "a: b. c.csv: 内容が空です"),
         ("lat 'it is empty' is not a number", "lat「it is empty」は数値ではありません"),
         ("lat '{0}: %s' is not a number", "lat「{0}: %s」は数値ではありません"),

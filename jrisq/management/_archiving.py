@@ -41,7 +41,8 @@ class Tally:
 
     def described(self, class_name: str, *, dry_run: bool = False) -> str:
         added = "would be archived" if dry_run else "archived"
-        text = f"Earthquakes that reached {class_name}: {self.added:,} {added}, {self.known:,} there already"
+        counts = f"{self.added:,} {added}, {self.known:,} there already"
+        text = f"Earthquakes that reached class {class_name}: {counts}"
         return f"{text}, {self.failed:,} left out." if self.failed else f"{text}."
 
 

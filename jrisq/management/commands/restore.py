@@ -3,7 +3,10 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
+from hazard.events.reports.wording import jst
+
 from ..._backups import BackupError, restore_backup
+from ..._terminal import in_terminals_language
 from ...installation import prepare_database
 from .. import base
 
@@ -25,4 +28,6 @@ class Command(base.Command):
                 "The backup was made with another secret key. Set JRISQ_SECRET_KEY to that one, "
                 "or the links in mail that has been sent will not work."
             )
-        self.say(f"Restored the backup of {made_at}.")
+        with in_terminals_language():
+            when = jst(made_at)
+        self.say(f"Restored the backup of {when}.")
