@@ -16,6 +16,7 @@ from hazard.events.figures import (
 from hazard.events.report_types import Figures
 from hazard.events.reports.count_texts import about, shown_number, with_unit
 from hazard.events.reports.figure_texts import FigureText, heading_of
+from hazard.events.reports.keeping import kept_with_the_report
 from hazard.events.reports.published import PublishedReport
 from hazard.events.reports.region_texts import RegionTexts, leading_figures, worst_hit
 from hazard.events.reports.situation import Situation
@@ -150,7 +151,7 @@ def codes_in_order(
     return _codes_in_order(report, recent_dataset().pk, territory, code_length, view, columns, sort)
 
 
-@lru_cache(maxsize=64)
+@kept_with_the_report(most=64)
 def _codes_in_order(
     report: PublishedReport,
     dataset_id: int,

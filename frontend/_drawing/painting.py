@@ -1,7 +1,6 @@
 """Colours a grid of pixels from a report. Each pixel takes the cell under its centre."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.typing import NDArray
 
 from hazard.events.figures import DamageFigure
 from hazard.events.report_types import Figures
+from hazard.events.reports.keeping import kept_with_the_report
 from hazard.events.reports.published import PublishedReport
 from hazard.inventory.grid import Grid
 from hazard.science import mesh
@@ -97,7 +97,7 @@ def _cell_values(report: PublishedReport, layer: Layer, where: mesh.Cells, cells
     return values
 
 
-@lru_cache(maxsize=8)
+@kept_with_the_report(most=8)
 def _municipality_values(report: PublishedReport, layer: Layer) -> NDArray:
     """For each municipality of the grid, its own value or its prefecture's."""
     codes = [

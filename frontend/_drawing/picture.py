@@ -1,7 +1,6 @@
 """A report's intensity as one small picture, with borders and names, for phones and paper."""
 
 import io
-from functools import lru_cache
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -9,6 +8,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 
 from hazard.events.models import Kind, kind_label
+from hazard.events.reports.keeping import kept_with_the_report
 from hazard.events.reports.situation import Situation, situation_of
 from hazard.events.reports.wording import class_label
 from hazard.inventory.places import areas_by_code
@@ -54,7 +54,7 @@ class _View:
         ) / self._side * SIDE_PIXELS
 
 
-@lru_cache(maxsize=256)
+@kept_with_the_report(most=128)
 def render_picture(situation: Situation, kind: str, language: str) -> bytes:
     """Around the strongest shaking, or the reader's area. `language`, the active one, is for the cache."""
     report = situation.report

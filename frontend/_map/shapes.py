@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from numpy.typing import ArrayLike, NDArray
 
 from hazard.events.report_types import Figures
+from hazard.events.reports.keeping import kept_with_the_report
 from hazard.events.reports.published import PublishedReport
 from hazard.events.reports.region_texts import worst_hit
 from hazard.science import mesh, scale
@@ -107,7 +108,7 @@ class Inside(NamedTuple):
     towns: list[str]  # the codes of those that it touches, the worst first
 
 
-@lru_cache(maxsize=32)
+@kept_with_the_report(most=32)
 def inside(report: PublishedReport, shape: Shape) -> Inside:
     grid = report.grid
     south, west, north, east = shape.frame

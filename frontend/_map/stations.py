@@ -1,7 +1,6 @@
 """A report's stations for the map and the lists: observed, not received, rejected and silent."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from itertools import compress
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ from hazard.events.readings.placement import POSITION_FLAGS
 from hazard.events.readings.rejections import stored_rejection
 from hazard.events.report_types import NamedStation, OutOfLine, Rejection, Silent, StationRow
 from hazard.events.reports.documents import station_rows
+from hazard.events.reports.keeping import kept_with_the_report
 from hazard.events.reports.published import PublishedReport
 from hazard.events.reports.rounding import one_decimal
 from hazard.events.reports.situation import Situation
@@ -59,7 +59,7 @@ def markers(report: PublishedReport) -> list[Marker]:
     ]
 
 
-@lru_cache(maxsize=16)
+@kept_with_the_report(most=16)
 def with_problems(situation: Situation, language: str) -> list[Marker]:
     """Those in the reader's area, and those that could be anywhere. The silent have a list of their own."""
     report = situation.report

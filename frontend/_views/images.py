@@ -11,6 +11,7 @@ from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
 from hazard.events.models import Event
+from hazard.events.reports.keeping import kept_with_the_report
 from hazard.events.reports.published import PublishedReport
 from hazard.inventory.datasets import current_dataset
 from hazard.inventory.models import Dataset
@@ -60,7 +61,7 @@ def tile_of(
     )
 
 
-@lru_cache(maxsize=16)
+@kept_with_the_report(most=16)
 def _layer_asked_for(
     report: PublishedReport, layer: str, level: str | None, method: str | None, at_least: str | None
 ) -> Layer | None:

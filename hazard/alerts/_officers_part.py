@@ -1,7 +1,6 @@
 """The part of an alert that gives an officer's detail: damage, casualties, needs and their ranges."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
@@ -10,6 +9,7 @@ from hazard.events.figures import EXPOSURE, View
 from hazard.events.reports import wording
 from hazard.events.reports.area_texts import area_groups, area_lines, areas_heading
 from hazard.events.reports.count_texts import about
+from hazard.events.reports.keeping import kept_with_the_report
 from hazard.events.reports.local_texts import local_shaking, people_unheard, why_no_estimate
 from hazard.events.reports.published import PublishedReport
 from hazard.events.reports.region_texts import has_destroyed, region_texts, worst_hit
@@ -39,7 +39,7 @@ def officers_lines(report: PublishedReport, codes: Sequence[str]) -> list[str]:
     ]
 
 
-@lru_cache(maxsize=4096)
+@kept_with_the_report(most=4096)
 def _area_section(report: PublishedReport, code: str, language: str) -> str:
     """`language` is the active one, and is here for the cache."""
     return "\n  ".join([f"■ {areas_by_code()[code].full_name}", *_area_lines(report, code)])

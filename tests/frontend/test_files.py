@@ -1,5 +1,7 @@
 import csv
+import gc
 import io
+import weakref
 
 import pytest
 from PIL import Image
@@ -7,6 +9,7 @@ from pypdf import PdfReader
 
 from hazard.events.intake import interventions
 from hazard.events.models import Event
+from hazard.events.reports.published import open_report
 from hazard.inventory.models import FragilityMethod
 from tests.cast import KUMAMOTO, SENDAI, STATIONS, row, shock, telegram
 
@@ -92,3 +95,16 @@ def test_with_every_method_disabled_the_sheet_has_no_damage(api, client):
     sheet = client.get(f"/events/{event_id}/reports/1/summary/").text
     assert "<dt>Buildings destroyed</dt><dd>-</dd>" in sheet
     assert client.get(f"/events/{event_id}/reports/1/summary.pdf").status_code == 200
+
+
+def test_no_page_keeps_a_report_in_memory_once_it_is_closed(api, client, download):
+    api.post(shock(SENDAI, 6.0))
+    event = Event.objects.get()
+    for name in ("map.png", "summary.pdf", "tiles/destroyed/6/57/24.png"):
+        download(name)
+    for page in (f"/events/{event.pk}/", f"/events/{event.pk}/?region=04", f"/m/{event.pk}/?region=04100"):
+        assert client.get(page).status_code == 200
+    report = weakref.ref(open_report(event.latest_report_id))
+    open_report.cache_clear()
+    gc.collect()
+    assert report() is None

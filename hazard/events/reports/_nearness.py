@@ -17,6 +17,7 @@ from hazard.science import scale
 from hazard.science.geometry import distance_km, positions_km
 
 from ..report_types import NotReceived, Silent, Summary
+from .keeping import kept_with_the_report
 from .published import PublishedReport
 
 STRONG = scale.LOWER_LIMITS["5-"]
@@ -62,7 +63,7 @@ def nearness_of(report: PublishedReport, code: str) -> Nearness:
     return known[code]
 
 
-@lru_cache(maxsize=12)
+@kept_with_the_report(most=1)
 def _known_for(report: PublishedReport) -> dict[str, Nearness]:
     """By area code. One cache of all pairs would keep thousands of reports in memory."""
     return {}
@@ -182,7 +183,7 @@ def _is_named_strong(summary: Summary, town: str) -> bool:
     )
 
 
-@lru_cache(maxsize=12)
+@kept_with_the_report(most=1)
 def _signs_of(report: PublishedReport) -> _Signs:
     used = report.estimate.stations
     counts = report.summary["stations"]
@@ -230,7 +231,7 @@ def _points_by_town(dataset: Dataset) -> dict[str, NDArray]:
     return dict(zip(grid.municipality_codes.tolist(), points, strict=True))
 
 
-@lru_cache(maxsize=12)
+@kept_with_the_report(most=1)
 def _distances_by_town(report: PublishedReport) -> dict[str, list[float]]:
     """In km, to the closest strong shaking and to the epicentre. The nation's page needs them all at once."""
     signs = _signs_of(report)

@@ -1,5 +1,6 @@
 """A published report, unpacked once for the pages, tiles and mails that read it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, lru_cache
 
@@ -148,6 +149,11 @@ class PublishedReport:
         if not self.estimate.estimator:
             raise ValueError("This report has no best estimate")
         return self.estimate.estimator.on_cells(cells, self.grid.municipality_number_of(cells), pgv_cm_s)
+
+    @cached_property
+    def _caches(self) -> dict[Callable, Callable]:
+        """Those of `kept_with_the_report`."""
+        return {}
 
     @cached_property
     def _curves(self) -> list[Method]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from hazard.science import scale
 from ..figures import View
 from ..report_types import Figures, NotReceived, Silent
 from .area_texts import AreaGroup, area_groups
+from .keeping import kept_with_the_report
 from .published import PublishedReport
 from .region_texts import RegionTexts, worst_hit
 
@@ -84,7 +85,7 @@ class Situation:
         return area_groups(summary, NATION)
 
 
-@lru_cache(maxsize=32)
+@kept_with_the_report(most=32)
 def situation_of(report: PublishedReport, territory: Territory) -> Situation:
     return Situation(report, territory)
 
@@ -93,7 +94,7 @@ def strongest(class_names: Iterable[str | None]) -> str | None:
     return max(filter(None, class_names), key=scale.CLASSES.index, default=None)
 
 
-@lru_cache(maxsize=12)
+@kept_with_the_report(most=1)
 def _silent_stations(report: PublishedReport) -> list[SilentStation]:
     stations = report.summary["stations"]
     silent = stations.get("silent", [])
