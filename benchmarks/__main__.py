@@ -13,6 +13,7 @@ from inspect import signature
 from pathlib import Path
 
 import django
+from django.db.models import F
 
 from jrisq.services.selection import private_servers
 from tests.running import REFERENCE_DATA, Installation
@@ -44,6 +45,15 @@ def main(parts: list[str]) -> None:
         for part in sorted(parts, key=_PARTS.index):
             run = import_module(f"{__package__}.{part}").run
             run(**{name: offered[name] for name in signature(run).parameters})
+            _end_the_earthquakes()
+
+
+def _end_the_earthquakes() -> None:
+    """Or the next part's subscribers, facilities and gas network would first catch up on them."""
+    from hazard.events.models import Event
+
+    Event.objects.filter(status=Event.Status.ACTIVE).update(status=Event.Status.FINAL)
+    Event.objects.update(revised_at=F("origin_time"))
 
 
 if __name__ == "__main__":

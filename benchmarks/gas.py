@@ -10,10 +10,9 @@ from django.contrib.auth.models import User
 from django.utils import timezone
 
 from hazard.events.intake.tokens import issue_token
-from hazard.events.models import Event
 from hazard.formats.gas import SensorReading
-from hazard.gas.live import assess, drill_readings, incidents_awaiting_a_report
-from hazard.gas.models import FollowedEvent, Regulator
+from hazard.gas.live import assess, drill_readings
+from hazard.gas.models import Regulator
 from hazard.gas.network import current_network, generate_network
 from hazard.inventory.methods import as_method, export_enabled_methods
 from hazard.science import fine_mesh
@@ -50,14 +49,7 @@ def run(installation: Installation) -> None:
 
     headers = {"Authorization": f"Token {issue_token('gas', User.objects.create_superuser('gas'))}"}
     with installation.serving() as site:
-        time.sleep(5)  # the sweep warms the workers up, and catches up on other parts' earthquakes
-        wait_for(
-            lambda: (
-                FollowedEvent.objects.count() >= Event.objects.filter(latest_report__isnull=False).count()
-            ),
-            300,
-        )
-        wait_for(lambda: not incidents_awaiting_a_report().exists(), 300)
+        time.sleep(5)  # the sweep warms the workers up
         waits_s = [_post_and_watch(site, readings, days_ago, headers) for days_ago in range(_POSTS, 0, -1)]
         print(
             f"  POST to a visible report: first {waits_s[0]:.2f} s, "
