@@ -23,9 +23,8 @@ _ANSWERS = {
     "damage_indoors": ["none", "blackout", "dishes_scattered"],
 }
 _CONTENT_LENGTH = re.compile(rb"\r\nContent-Length: (\d+)")
-_Visit = Generator[
-    bytes, bytes, bool
-]  # yields requests, is sent their answers' heads, and says if it ended well
+# It yields requests, is sent their answers' heads, and says whether it ended well.
+_Visit = Generator[bytes, bytes, bool]
 
 
 class _Asking(NamedTuple):

@@ -52,7 +52,7 @@ def example_page(request: HttpRequest) -> HttpResponse:
 def example_picture(request: HttpRequest) -> HttpResponse:
     with language_in_address(request):
         return HttpResponse(
-            render_picture(_example(current_dataset()), Kind.DRILL, get_language()), "image/png"
+            render_picture(_example(current_dataset()), str(Kind.DRILL), get_language()), "image/png"
         )
 
 

@@ -15,7 +15,7 @@ def kept_with_the_report(most: int) -> Callable[[_Function], _Function]:
 
     def decorate(function: _Function) -> _Function:
         @wraps(function)
-        def cached(subject: Any, *arguments: Any, **options: Any) -> Any:
+        def cached(subject: Any, /, *arguments: Any, **options: Any) -> Any:
             caches = getattr(subject, "report", subject)._caches
             if function not in caches:
                 caches[function] = lru_cache(most)(function)

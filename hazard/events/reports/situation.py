@@ -86,7 +86,7 @@ class Situation:
 
 
 @kept_with_the_report(most=32)
-def situation_of(report: PublishedReport, territory: Territory) -> Situation:
+def situation_of(report: PublishedReport, /, territory: Territory) -> Situation:
     return Situation(report, territory)
 
 
